@@ -1,0 +1,38 @@
+import type { Runtime } from "../../src/ports/runtime.ts";
+import { nodeRuntime } from "../node/runtime.ts";
+
+/** Asks first, because using a permission that is not granted makes Deno prompt. */
+export function isGranted(permission: Deno.PermissionDescriptor): boolean {
+  return Deno.permissions.querySync(permission).state === "granted";
+}
+
+// `Deno.exit()` fires `unload` but not Node's `exit`, and an uncaught error fires neither.
+const WEB_EVENTS = { crash: ["error", "unhandledrejection"], exit: ["unload"] };
+
+/** All but the files, through Deno's own API where it has one. */
+export const denoRuntime: Omit<Runtime, "files"> = {
+  ...nodeRuntime,
+  env(name) {
+    if (isGranted({ name: "env", variable: name })) return Deno.env.get(name);
+    return name === "NO_COLOR" && Deno.noColor ? "1" : null;
+  },
+  hostname: () => isGranted({ name: "sys", kind: "hostname" }) ? Deno.hostname() : null,
+  threadId() {
+    // Deno numbers the workers of node:worker_threads, but not web workers.
+    const isWorker = "WorkerGlobalScope" in globalThis;
+    return nodeRuntime.threadId() || (isWorker ? 1_000_000 + Math.floor(Math.random() * 999_000_000) : 0);
+  },
+  stdio: (name) => ({
+    write: (bytes, offset, length) => Deno[name].writeSync(bytes.subarray(offset, offset + length)),
+    isTerminal: () => Deno[name].isTerminal(),
+  }),
+  on(event, listener) {
+    if (event === "idle") return nodeRuntime.on(event, listener);
+    for (const name of WEB_EVENTS[event]) globalThis.addEventListener(name, listener);
+    return () => WEB_EVENTS[event].forEach((name) => globalThis.removeEventListener(name, listener));
+  },
+  unrefTimer(timer) {
+    if (typeof timer === "number") Deno.unrefTimer(timer);
+    else nodeRuntime.unrefTimer(timer);
+  },
+};

@@ -1,0 +1,37 @@
+/**
+ * `java.util.logging` for TypeScript: loggers, handlers, formatters and `logging.properties`, on Deno, Bun and Node.
+ *
+ * @example
+ * ```ts
+ * import { FileHandler, Logger } from "julog";
+ *
+ * const log = Logger.getLogger("shop.cart");
+ * log.addHandler(new FileHandler("logs/shop%u.%g.xml", 10_000_000, 5, true));
+ * log.info("Order {0} placed", 17);
+ * ```
+ *
+ * @module
+ */
+
+import "./adapters/install.ts";
+
+export * from "./src/config/exports.ts";
+export { withContext } from "./src/core/context.ts";
+export { ErrorManager } from "./src/core/error-manager.ts";
+export { LogIOError, SecurityError, UnsupportedEncodingError } from "./src/core/errors.ts";
+export type { Filter } from "./src/core/filter.ts";
+export { Formatter } from "./src/core/formatter.ts";
+export { Handler, type HandlerOptions, type HandlerStats } from "./src/core/handler.ts";
+export { Level } from "./src/core/level.ts";
+export { LogRecord } from "./src/core/log-record.ts";
+export { Logger } from "./src/core/logger.ts";
+export { type Messages, ResourceBundle } from "./src/core/resource-bundle.ts";
+export * from "./src/file/exports.ts";
+export { JsonFormatter, type JsonFormatterOptions } from "./src/format/json-formatter.ts";
+export { PrettyFormatter, type PrettyFormatterOptions } from "./src/format/pretty-formatter.ts";
+export { SimpleFormatter } from "./src/format/simple-formatter.ts";
+export { XMLFormatter, type XMLFormatterOptions } from "./src/format/xml-formatter.ts";
+export { ConsoleHandler, type ConsoleHandlerOptions } from "./src/handlers/console-handler.ts";
+export type { ByteSink, OutputStream } from "./src/handlers/destination.ts";
+export { StreamHandler, type StreamHandlerOptions } from "./src/handlers/stream-handler.ts";
+export type { Fields } from "./src/text/kinds.ts";

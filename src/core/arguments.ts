@@ -1,0 +1,78 @@
+import { Copier } from "../text/copier.ts";
+import { asErrorData } from "../text/error-data.ts";
+import { type Fields, isError, isPlainObject, mergeFields, unreadable } from "../text/kinds.ts";
+import { takenIndexes } from "../text/message.ts";
+import { globals } from "./global-settings.ts";
+import type { Level } from "./level.ts";
+import { LogRecord, putFields } from "./log-record.ts";
+import type { ResourceBundle } from "./resource-bundle.ts";
+
+/** Sorts a log call's arguments into message, parameters, thrown and fields. `args` is this function's to change. */
+export function recordFromCall(
+  level: Level,
+  bundle: ResourceBundle | null,
+  message: unknown,
+  args: unknown[],
+): LogRecord {
+  if (typeof message !== "string") return recordFromValue(level, bundle, message, args);
+  const record = new LogRecord(level, message);
+  if (bundle !== null) record.setResourceBundle(bundle);
+  if (args.length === 0) return record;
+
+  const taken = takenIndexes(bundle?.getString(message) ?? message, globals.javaMessages);
+  let fields: Fields | null = null;
+  let parameters: unknown[] | null = null;
+  for (let i = 0; i < args.length; i++) {
+    const value = args[i];
+    const free = taken.size === 0 || !taken.has(i);
+    if (free && isPlainObject(value)) fields = fields === null ? value : mergeFields(fields, value);
+    else if (free && record.getThrown() === null && isError(value)) record.setThrown(value);
+    // A value keeps its index; what was taken out before it leaves a hole, which formatters pass over.
+    else if (!free) (parameters ??= [])[i] = value;
+    else (parameters ??= [])[taken.size === 0 ? parameters.length : i] = value;
+  }
+  putFields(record, fields);
+  record.setParameters(parameters);
+  return record;
+}
+
+/** A call that starts with something other than text. */
+function recordFromValue(level: Level, bundle: ResourceBundle | null, first: unknown, args: unknown[]): LogRecord {
+  if (typeof first === "function") {
+    const value = evaluate(first as () => unknown);
+    return recordFromCall(level, bundle, typeof value === "function" ? new Copier().copy(value) : value, args);
+  }
+  const attached = isError(first) || isPlainObject(first);
+  if (attached && (typeof args[0] === "string" || typeof args[0] === "function")) {
+    // `log.info({ id }, "text")` as in pino, and `log.log(level, error, () => "text")` as in Java.
+    const record = recordFromCall(level, bundle, args[0], args.slice(1));
+    if (isPlainObject(first)) putFields(record, mergeFields(first, record.getFields()));
+    else {
+      if (record.getThrown() !== null) record.setParameters([...record.getParameters() ?? [], record.getThrown()]);
+      record.setThrown(first);
+    }
+    return record;
+  }
+  const record = recordFromCall(level, bundle, "", first === undefined && args.length === 0 ? [] : [first, ...args]);
+  // The text is a parameter, so that braces in it are no placeholders. The JDK's reading shows no unused parameter.
+  const shownValues = record.getParameters() ?? [];
+  if (isError(first)) {
+    const { name, message } = asErrorData(new Copier().copy(first));
+    if (/[{']/.test(message) || shownValues.length > 0) show(record, [message || name, ...shownValues]);
+    else record.setMessage(message || name);
+  } else if (globals.javaMessages) show(record, shownValues);
+  return record;
+}
+
+function show(record: LogRecord, values: readonly unknown[]): void {
+  record.setMessage(values.map((_, i) => `{${i}}`).join(" "));
+  record.setParameters(values);
+}
+
+function evaluate(supplier: () => unknown): unknown {
+  try {
+    return supplier();
+  } catch (error) {
+    return unreadable(error);
+  }
+}

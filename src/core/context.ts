@@ -1,0 +1,45 @@
+import type { ContextStore } from "../ports/runtime.ts";
+import { type Fields, isPlainObject, mergeFields } from "../text/kinds.ts";
+import { shown } from "../text/value-text.ts";
+import { runtime } from "./runtime.ts";
+
+// Made at the first use, because tracking asynchronous work slows every promise of the program on Node.
+let store: ContextStore<Fields> | null = null;
+
+/**
+ * Runs `action`, and adds `fields` to all that is logged inside it, across awaits and timers. Contexts nest. In a
+ * browser, a context ends at the first await.
+ *
+ * @example
+ * ```ts
+ * await withContext({ request: "a1" }, async () => {
+ *   await load();
+ *   log.info("Loaded"); // has request=a1
+ * });
+ * ```
+ */
+export function withContext<T>(fields: Fields, action: () => T): T {
+  if (!isPlainObject(fields)) throw new TypeError(`A context's fields are a plain object, not ${shown(fields)}`);
+  store ??= runtime.createContextStore() ?? synchronousStore();
+  return store.run(mergeFields(store.getStore(), fields), action);
+}
+
+export function contextFields(): Fields | undefined {
+  return store?.getStore();
+}
+
+function synchronousStore(): ContextStore<Fields> {
+  let current: Fields | undefined;
+  return {
+    getStore: () => current,
+    run(fields, action) {
+      const outer = current;
+      current = fields;
+      try {
+        return action();
+      } finally {
+        current = outer;
+      }
+    },
+  };
+}

@@ -1,0 +1,34 @@
+/** A file, stream or connection failed. Java's `IOException`. */
+export class LogIOError extends Error {
+  /** `"LogIOError"` */
+  override name = "LogIOError";
+  /** The system's code, such as `ENOSPC`, if there is one. */
+  readonly code: string | undefined;
+  /** The path concerned, if there is one. */
+  readonly path: string | undefined;
+
+  /** Makes the error. */
+  constructor(message: string, details: { code?: string; path?: string; cause?: unknown } = {}) {
+    super(message, "cause" in details ? { cause: details.cause } : undefined);
+    this.code = details.code;
+    this.path = details.path;
+  }
+}
+
+/** An encoding's name is not known. Java's `UnsupportedEncodingException`. */
+export class UnsupportedEncodingError extends Error {
+  /** `"UnsupportedEncodingError"` */
+  override name = "UnsupportedEncodingError";
+}
+
+/** The configuration is sealed, or the runtime denies a permission. Java's `SecurityException`. */
+export class SecurityError extends Error {
+  /** `"SecurityError"` */
+  override name = "SecurityError";
+}
+
+/** The `code` of a system or driver error. */
+export function codeOf(error: unknown): string | undefined {
+  const code = (error as { code?: unknown } | null | undefined)?.code;
+  return typeof code === "string" ? code : undefined;
+}

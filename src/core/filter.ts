@@ -1,0 +1,19 @@
+import type { LogRecord } from "./log-record.ts";
+
+/**
+ * Decides on records that the level lets through. One that throws is reported, and lets the record pass.
+ *
+ * @example
+ * ```ts
+ * handler.setFilter((record) => record.getLoggerName() !== "shop.health");
+ * ```
+ */
+export type Filter = { isLoggable(record: LogRecord): boolean } | ((record: LogRecord) => boolean);
+
+export function isFilter(value: unknown): value is Filter {
+  return typeof value === "function" || typeof (value as { isLoggable?: unknown } | null)?.isLoggable === "function";
+}
+
+export function passes(filter: Filter, record: LogRecord): boolean {
+  return Boolean(typeof filter === "function" ? filter(record) : filter.isLoggable(record));
+}

@@ -1,0 +1,66 @@
+import type { ByteBuffer } from "../text/byte-buffer.ts";
+import { friendlyMessage, javaMessage } from "../text/message.ts";
+import { globals } from "./global-settings.ts";
+import type { Handler } from "./handler.ts";
+import { fieldsOf, type LogRecord } from "./log-record.ts";
+import { ensureStarted } from "./startup.ts";
+
+/**
+ * Turns a record into text. A subclass needs only `format`.
+ *
+ * @example
+ * ```ts
+ * class LineFormatter extends Formatter {
+ *   format(record: LogRecord): string {
+ *     return `${record.getLevel()} ${JSON.stringify(this.formatMessage(record))}\n`;
+ *   }
+ * }
+ * ```
+ */
+export abstract class Formatter {
+  /** The text for one record, with its line ending. */
+  abstract format(record: LogRecord): string;
+
+  /** The text before a stream's first record; by default none. */
+  getHead(_handler: Handler | null): string {
+    return "";
+  }
+
+  /** The text after a stream's last record; by default none. */
+  getTail(_handler: Handler | null): string {
+    return "";
+  }
+
+  /** The message, translated and with its placeholders filled. It is not escaped: that is up to `format`. */
+  formatMessage(record: LogRecord): string {
+    return messageOf(record);
+  }
+}
+
+/** What `formatMessage` gives, for a handler that has no formatter. */
+export function messageOf(record: LogRecord): string {
+  ensureStarted();
+  const key = record.getMessage() ?? "null";
+  const message = record.getResourceBundle()?.getString(key) ?? key;
+  return globals.javaMessages
+    ? javaMessage(message, record.getParameters())
+    : friendlyMessage(message, record.getParameters(), fieldsOf(record));
+}
+
+/** What a built-in formatter tells the handlers beyond its public methods. */
+export interface FormatterTraits {
+  /** Writes a character that the encoding cannot hold. Without this, it becomes a question mark. */
+  spell?(char: string): string;
+  /** Adds to `out` the UTF-8 of what `format` would give, only faster. False if it leaves the record to `format`. */
+  writeUtf8?(record: LogRecord, out: ByteBuffer): boolean;
+}
+
+const traits = new WeakMap<Formatter, FormatterTraits>();
+
+export function setTraits(formatter: Formatter, own: FormatterTraits): void {
+  traits.set(formatter, own);
+}
+
+export function traitsOf(formatter: Formatter | null): FormatterTraits {
+  return traits.get(formatter!) ?? {};
+}

@@ -1,0 +1,58 @@
+import { type Charset, findCharset } from "../text/charsets.ts";
+import { shown } from "../text/value-text.ts";
+import { classNamed } from "./class-names.ts";
+import { UnsupportedEncodingError } from "./errors.ts";
+import { type Filter, isFilter } from "./filter.ts";
+import { Formatter } from "./formatter.ts";
+import { Level } from "./level.ts";
+import { type Kind, level } from "./setting-kinds.ts";
+import type { Setting } from "./settings.ts";
+
+/** The settings that every handler has. */
+export type CommonSettings = {
+  readonly level: Setting<Level>;
+  readonly filter: Setting<Filter | null>;
+  readonly formatter: Setting<Formatter | null>;
+  readonly encoding: Setting<string | null>;
+};
+
+/** An object, or the registered name of a class from which one is made. */
+export function instanceKind<T>(what: string, test: (value: unknown) => value is T): Kind<T> {
+  return {
+    expected: `a ${what}, or the name of a registered ${what} class`,
+    read(value) {
+      const named = typeof value === "string" ? classNamed(value) : undefined;
+      // Tested before it is made, since making a handler that was named by mistake would open files.
+      if (named !== undefined && !test(named.prototype) && "publish" in named.prototype) return undefined;
+      const made = named === undefined ? value : Reflect.construct(named, []);
+      return test(made) ? made : undefined;
+    },
+  };
+}
+
+export function charsetNamed(name: string): Charset {
+  const charset = findCharset(name);
+  if (charset !== undefined) return charset;
+  throw new UnsupportedEncodingError(
+    `Unknown encoding ${shown(name)}; for others than UTF-8, UTF-16, ISO-8859-1 and US-ASCII, import "julog/encodings"`,
+  );
+}
+
+const encoding: Kind<string> = {
+  expected: "an encoding such as UTF-8",
+  read: (value) => typeof value === "string" && value !== "" && charsetNamed(value) ? value : undefined,
+};
+
+/** The common settings, with the defaults of one class of handler. */
+export function commonSettings(defaultLevel: Level = Level.ALL, formatter?: () => Formatter): CommonSettings {
+  return {
+    level: { kind: level, fallback: defaultLevel },
+    filter: { kind: instanceKind("filter", isFilter), fallback: null },
+    formatter: {
+      kind: instanceKind("formatter", (value) => value instanceof Formatter),
+      fallback: formatter ?? null,
+      using: "the default formatter",
+    },
+    encoding: { kind: encoding, fallback: null, using: "UTF-8" },
+  };
+}

@@ -1,0 +1,209 @@
+import { isThenable } from "../text/kinds.ts";
+import { shown } from "../text/value-text.ts";
+import { checkControl } from "./control.ts";
+import { warn } from "./diagnostics.ts";
+import { ErrorManager } from "./error-manager.ts";
+import { type Filter, isFilter, passes } from "./filter.ts";
+import { Formatter } from "./formatter.ts";
+import { charsetNamed, type CommonSettings, commonSettings } from "./handler-settings.ts";
+import { checkLevel, Level } from "./level.ts";
+import type { LogRecord } from "./log-record.ts";
+import { declareSettings, readSettings, settingsOf } from "./settings.ts";
+
+/** What every handler can be given. An option wins over the configuration, and that over the default. */
+export interface HandlerOptions {
+  /** Records below it are ignored. */
+  level?: Level | string;
+  /** Decides on the records that the level lets through. */
+  filter?: Filter | null;
+  /** Turns records into text. */
+  formatter?: Formatter;
+  /** Such as `"ISO-8859-1"`. The default is UTF-8. */
+  encoding?: string | null;
+}
+
+/** What became of the records that a handler accepted. The three add up to their number. */
+export interface HandlerStats {
+  /** Handed to the destination. */
+  written: number;
+  /** Waiting for it. */
+  pending: number;
+  /** Lost, and reported to the `ErrorManager`. */
+  dropped: number;
+}
+
+const OFF = Level.OFF.intValue();
+
+/**
+ * Takes records to a destination. A subclass needs `publish`, `flush` and `close`.
+ *
+ * @example
+ * ```ts
+ * class ListHandler extends Handler {
+ *   readonly records: LogRecord[] = [];
+ *   publish(record: LogRecord) { if (this.isLoggable(record)) this.records.push(record.snapshot()); }
+ *   flush() {}
+ *   close() {}
+ * }
+ * ```
+ */
+export abstract class Handler {
+  #level: Level;
+  #filter: Filter | null;
+  #formatter: Formatter | null;
+  #encoding: string | null;
+  #errorManager = new ErrorManager();
+  #reporting = false;
+
+  static {
+    declareSettings(this, commonSettings());
+  }
+
+  /** What `options` leaves out is read from the configuration, under the name that the class is registered by. */
+  constructor(options: HandlerOptions = {}) {
+    const { level, filter, formatter, encoding } = settingsOf(new.target) as CommonSettings;
+    const settings = readSettings(new.target, { level, filter, formatter, encoding }, options);
+    this.#level = settings.level;
+    this.#filter = settings.filter;
+    this.#formatter = settings.formatter;
+    this.#encoding = settings.encoding;
+  }
+
+  /** Takes a record, if {@linkcode Handler.isLoggable} says so. What it throws goes to the `ErrorManager`. */
+  abstract publish(record: LogRecord): void;
+
+  /** Writes out what is held back. */
+  abstract flush(): void | Promise<void>;
+
+  /** Flushes, and lets go of the destination. */
+  abstract close(): void | Promise<void>;
+
+  /** Whether the record passes the handler's level and filter. */
+  isLoggable(record: LogRecord | null): boolean {
+    if (record === null || record === undefined) return false;
+    const least = this.#level.intValue();
+    if (record.getLevel().intValue() < least || least === OFF) return false;
+    try {
+      return this.#filter === null || passes(this.#filter, record);
+    } catch (error) {
+      this.reportError("A handler's filter threw, so the record is kept", error, ErrorManager.GENERIC_FAILURE);
+      return true;
+    }
+  }
+
+  /** Tells the `ErrorManager` of a failure, with one of its codes. It never throws. */
+  reportError(message: string | null, error: unknown, code: number): void {
+    // An error manager that logs can make this handler fail again.
+    if (this.#reporting) return;
+    this.#reporting = true;
+    const failed = (failure: unknown) => {
+      warn(message ?? "A handler failed", error);
+      warn("Its ErrorManager threw", failure);
+    };
+    try {
+      const result: unknown = this.#errorManager.error(message, error, code);
+      if (isThenable(result)) result.then(undefined, failed);
+    } catch (failure) {
+      failed(failure);
+    } finally {
+      this.#reporting = false;
+    }
+  }
+
+  /** The lowest level that it takes. */
+  getLevel(): Level {
+    return this.#level;
+  }
+
+  /** Sets the lowest level that it takes. */
+  setLevel(level: Level): void {
+    checkControl("set a handler's level");
+    this.#level = checkLevel(level);
+  }
+
+  /** The filter, or null. */
+  getFilter(): Filter | null {
+    return this.#filter;
+  }
+
+  /** Sets the filter; null removes it. */
+  setFilter(filter: Filter | null): void {
+    checkControl("set a handler's filter");
+    this.#filter = checkFilter(filter);
+  }
+
+  /** The formatter; null for a handler that has none. */
+  getFormatter(): Formatter | null {
+    return this.#formatter;
+  }
+
+  /** Sets the formatter. */
+  setFormatter(formatter: Formatter): void {
+    checkControl("set a handler's formatter");
+    if (!(formatter instanceof Formatter)) throw new TypeError(`Expected a Formatter, not ${shown(formatter)}`);
+    this.#formatter = formatter;
+  }
+
+  /** The encoding's name as it was given; null for the default, UTF-8. */
+  getEncoding(): string | null {
+    return this.#encoding;
+  }
+
+  /**
+   * Sets the encoding; null restores UTF-8.
+   *
+   * @throws UnsupportedEncodingError if the name is not known.
+   */
+  setEncoding(encoding: string | null): void {
+    checkControl("set a handler's encoding");
+    if (encoding !== null && typeof encoding !== "string") {
+      throw new TypeError(`An encoding is a name or null, not ${shown(encoding)}`);
+    }
+    if (encoding !== null) charsetNamed(encoding);
+    this.#encoding = encoding;
+  }
+
+  /** Who hears of this handler's failures. */
+  getErrorManager(): ErrorManager {
+    return this.#errorManager;
+  }
+
+  /** Sets who hears of this handler's failures. */
+  setErrorManager(errorManager: ErrorManager): void {
+    checkControl("set a handler's ErrorManager");
+    if (typeof errorManager?.error !== "function") {
+      throw new TypeError(`Expected an ErrorManager, not ${shown(errorManager)}`);
+    }
+    this.#errorManager = errorManager;
+  }
+
+  /** Closes the handler at the end of a `using` block. One that writes asynchronously wants `await using`. */
+  [Symbol.dispose](): void {
+    reportRejection(this, this.close(), "Cannot close the handler", ErrorManager.CLOSE_FAILURE);
+  }
+
+  /** Closes the handler at the end of an `await using` block. */
+  async [Symbol.asyncDispose](): Promise<void> {
+    await this.close();
+  }
+}
+
+export function checkFilter(filter: Filter | null): Filter | null {
+  if (filter === null || isFilter(filter)) return filter;
+  throw new TypeError(`A filter is a function, an object with isLoggable, or null, not ${shown(filter)}`);
+}
+
+/** Publishes, and turns whatever a user's handler throws or rejects with into a report. */
+export function publishSafely(handler: Handler, record: LogRecord): void {
+  const message = "A handler failed to publish a record";
+  try {
+    const result: unknown = handler.publish(record);
+    if (result !== undefined) reportRejection(handler, result, message, ErrorManager.GENERIC_FAILURE);
+  } catch (error) {
+    handler.reportError(message, error, ErrorManager.GENERIC_FAILURE);
+  }
+}
+
+function reportRejection(handler: Handler, result: unknown, message: string, code: number): void {
+  if (isThenable(result)) result.then(undefined, (error) => handler.reportError(message, error, code));
+}

@@ -1,0 +1,129 @@
+import { shown } from "../text/value-text.ts";
+
+const INT_MAX = 2 ** 31 - 1;
+const INT_MIN = -(2 ** 31);
+
+const byName = new Map<string, Level>();
+let listing = true;
+
+/**
+ * How important a record is. A higher value is more important.
+ *
+ * @example
+ * ```ts
+ * const AUDIT = new Level("AUDIT", 850);
+ * Level.parse("audit") === AUDIT;
+ * ```
+ */
+export class Level {
+  /** Lets nothing through. */
+  static readonly OFF: Level = new Level("OFF", INT_MAX);
+  /** 1000: a serious failure. */
+  static readonly SEVERE: Level = new Level("SEVERE", 1000);
+  /** 900: a possible problem. */
+  static readonly WARNING: Level = new Level("WARNING", 900);
+  /** 800: ordinary news. */
+  static readonly INFO: Level = new Level("INFO", 800);
+  /** 700: the set-up in use. */
+  static readonly CONFIG: Level = new Level("CONFIG", 700);
+  /** 500: tracing. */
+  static readonly FINE: Level = new Level("FINE", 500);
+  /** 400: detailed tracing, such as entering and leaving methods. */
+  static readonly FINER: Level = new Level("FINER", 400);
+  /** 300: the most detailed tracing. */
+  static readonly FINEST: Level = new Level("FINEST", 300);
+  /** Lets everything through. */
+  static readonly ALL: Level = new Level("ALL", INT_MIN);
+
+  readonly #name: string;
+  readonly #value: number;
+
+  /** Makes a custom level, which {@linkcode Level.parse} then knows by its name. `value` is a 32-bit integer. */
+  constructor(name: string, value: number) {
+    if (typeof name !== "string") throw new TypeError(`A level's name is text, not ${shown(name)}`);
+    if (!isInt(value)) throw new RangeError(`A level's value is a 32-bit integer, not ${shown(value)}`);
+    this.#name = name;
+    this.#value = value;
+    if (listing && !byName.has(name.toUpperCase())) byName.set(name.toUpperCase(), this);
+  }
+
+  /**
+   * Finds a level by its name in any letter case, or by its number. TRACE, DEBUG, WARN, ERROR and FATAL stand for
+   * FINEST, FINE, WARNING, SEVERE and SEVERE.
+   *
+   * @throws RangeError if there is no such level.
+   */
+  static parse(name: string): Level {
+    if (typeof name !== "string") throw new TypeError(`A level's name is text, not ${shown(name)}`);
+    const level = findLevel(name);
+    if (level === undefined) throw new RangeError(`${shown(name)} is not a level such as INFO, FINE or 850`);
+    return level;
+  }
+
+  /** The name, such as `"INFO"`. */
+  getName(): string {
+    return this.#name;
+  }
+
+  /** The name: levels are not translated. */
+  getLocalizedName(): string {
+    return this.#name;
+  }
+
+  /** The value, such as 800. */
+  intValue(): number {
+    return this.#value;
+  }
+
+  /** Whether `other` is a level of the same value. */
+  equals(other: unknown): boolean {
+    return other instanceof Level && other.#value === this.#value;
+  }
+
+  /** The name. */
+  toString(): string {
+    return this.#name;
+  }
+}
+
+const STANDARD: ReadonlySet<Level> = new Set(byName.values());
+const ALIASES = new Map([
+  ["TRACE", Level.FINEST],
+  ["DEBUG", Level.FINE],
+  ["WARN", Level.WARNING],
+  ["ERROR", Level.SEVERE],
+  ["FATAL", Level.SEVERE],
+]);
+
+export function isStandard(level: Level): boolean {
+  return STANDARD.has(level);
+}
+
+/** As {@linkcode Level.parse}, but undefined where that throws. */
+export function findLevel(text: string): Level | undefined {
+  const name = text.trim().toUpperCase();
+  const named = byName.get(name) ?? ALIASES.get(name);
+  if (named !== undefined || !/^[-+]?\d+$/.test(name)) return named;
+  const value = Number(name);
+  if (!isInt(value)) return undefined;
+  return [...byName.values()].find((level) => level.intValue() === value) ?? unlistedLevel(String(value), value);
+}
+
+/** A level that `parse` does not learn: for one that comes from data and not from the program. */
+export function unlistedLevel(name: string, value: number): Level {
+  listing = false;
+  try {
+    return new Level(name, value);
+  } finally {
+    listing = true;
+  }
+}
+
+export function checkLevel(level: Level): Level {
+  if (level instanceof Level) return level;
+  throw new TypeError(`Expected a Level such as Level.INFO, not ${shown(level)}`);
+}
+
+function isInt(value: number): boolean {
+  return Number.isInteger(value) && value >= INT_MIN && value <= INT_MAX;
+}

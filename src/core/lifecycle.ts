@@ -1,0 +1,53 @@
+import type { LifeEvent } from "../ports/runtime.ts";
+import { withControl } from "./control.ts";
+import { warn } from "./diagnostics.ts";
+import { runtime } from "./runtime.ts";
+
+interface Subscription {
+  readonly listeners: Set<() => void>;
+  readonly stop: () => void;
+}
+
+// One listener on the runtime serves all handlers, so that a hundred of them raise no leak warning.
+const subscriptions = new Map<LifeEvent, Subscription>();
+let exiting = false;
+
+/** Calls `listener` at each such event, until the returned function is called. */
+export function onLifeEvent(event: LifeEvent, listener: () => void): () => void {
+  const subscription = subscriptions.get(event) ?? subscribe(event);
+  subscription.listeners.add(listener);
+  return () => {
+    if (!subscription.listeners.delete(listener) || subscription.listeners.size > 0) return;
+    subscriptions.delete(event);
+    subscription.stop();
+  };
+}
+
+/** True once `exit` has come. The program's own exit listeners may still log, and no further event will follow. */
+export function isExiting(): boolean {
+  return exiting;
+}
+
+/** Calls `action` after `delayMs` if the process is still there; it does not keep it alive. Returns the way to cancel. */
+export function inBackground(delayMs: number, action: () => void): () => void {
+  const timer = setTimeout(action, delayMs);
+  runtime.unrefTimer(timer);
+  return () => clearTimeout(timer);
+}
+
+function subscribe(event: LifeEvent): Subscription {
+  const listeners = new Set<() => void>();
+  const stop = runtime.on(event, () => {
+    if (event === "exit") exiting = true;
+    for (const listener of [...listeners]) {
+      try {
+        withControl(listener);
+      } catch (error) {
+        warn(`A handler failed at ${event}`, error);
+      }
+    }
+  });
+  const subscription = { listeners, stop };
+  subscriptions.set(event, subscription);
+  return subscription;
+}

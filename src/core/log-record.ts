@@ -1,0 +1,271 @@
+import { Copier } from "../text/copier.ts";
+import { type Fields, isPlainObject } from "../text/kinds.ts";
+import { shown } from "../text/value-text.ts";
+import { callerOf, type Entry } from "./caller.ts";
+import { frozenFields, frozenParameter, frozenThrown } from "./frozen-values.ts";
+import { checkLevel, type Level } from "./level.ts";
+import type { ResourceBundle } from "./resource-bundle.ts";
+import { runtime } from "./runtime.ts";
+
+const LARGEST_MILLIS = 8.64e15;
+
+let nextSequence = 0;
+let ownThread: number | undefined;
+
+/** While `entry` is running, the record can work out its source from the stack. */
+export let setEntry: (record: LogRecord, entry: Entry | null) => void;
+/** A record with the same content, which takes no sequence number. */
+export let copyRecord: (record: LogRecord) => LogRecord;
+/** As `setFields`, for fields that are known to be a plain object. */
+export let putFields: (record: LogRecord, fields: Fields | null) => void;
+
+/**
+ * One logged event, on its way from a logger to handlers.
+ *
+ * @example
+ * ```ts
+ * const record = new LogRecord(Level.INFO, "Order {0} placed");
+ * record.setParameters([17]);
+ * logger.log(record);
+ * ```
+ */
+export class LogRecord {
+  #level: Level;
+  #message: string | null;
+  #parameters: readonly unknown[] | null = null;
+  #fields: Fields | null = null;
+  #thrown: unknown = null;
+  #loggerName: string | null = null;
+  #millis = Date.now();
+  #sequence = nextSequence++;
+  #thread = ownThread ??= runtime.threadId();
+  #sourceClass: string | null = null;
+  #sourceMethod: string | null = null;
+  #entry: Entry | null = null;
+  #bundle: ResourceBundle | null = null;
+  #bundleName: string | null = null;
+
+  static {
+    setEntry = (record, entry) => {
+      record.#entry = entry;
+    };
+    putFields = (record, fields) => {
+      record.#fields = fields;
+    };
+    copyRecord = (record) => {
+      const copy = new LogRecord(record.#level, record.#message);
+      nextSequence--;
+      copy.#parameters = record.#parameters;
+      copy.#fields = record.#fields;
+      copy.#thrown = record.#thrown;
+      copy.#loggerName = record.#loggerName;
+      copy.#millis = record.#millis;
+      copy.#sequence = record.#sequence;
+      copy.#thread = record.#thread;
+      copy.#sourceClass = record.#sourceClass;
+      copy.#sourceMethod = record.#sourceMethod;
+      copy.#bundle = record.#bundle;
+      copy.#bundleName = record.#bundleName;
+      return copy;
+    };
+  }
+
+  /** Makes a record of this moment and this thread, with the next sequence number. */
+  constructor(level: Level, message: string | null) {
+    this.#level = checkLevel(level);
+    this.#message = textOrNull("message", message);
+  }
+
+  /**
+   * A copy that holds the source, and the values as they are now. A handler that writes later calls this in `publish`.
+   * Objects become plain data, cut to the limits of a record.
+   */
+  snapshot(): LogRecord {
+    this.#inferSource();
+    const copy = copyRecord(this);
+    const copier = new Copier();
+    copy.#thrown = frozenThrown(this.#thrown, copier);
+    copy.#fields = frozenFields(this.#fields, copier);
+    copy.#parameters = this.#parameters?.map((value) => frozenParameter(value, copier)) ?? null;
+    return copy;
+  }
+
+  /** The level. */
+  getLevel(): Level {
+    return this.#level;
+  }
+
+  /** Sets the level. */
+  setLevel(level: Level): void {
+    this.#level = checkLevel(level);
+  }
+
+  /** The message as it was logged, with its placeholders. `Formatter.formatMessage` fills them. */
+  getMessage(): string | null {
+    return this.#message;
+  }
+
+  /** Sets the message. */
+  setMessage(message: string | null): void {
+    this.#message = textOrNull("message", message);
+  }
+
+  /** The values for `{0}`, `{1}`, …, or null. */
+  getParameters(): readonly unknown[] | null {
+    return this.#parameters;
+  }
+
+  /** Sets the parameters. */
+  setParameters(parameters: readonly unknown[] | null): void {
+    if (parameters !== null && !Array.isArray(parameters)) throw wrong("parameters", "an array", parameters);
+    this.#parameters = parameters;
+  }
+
+  /** The named values of the call, the logger and the context; empty if there are none. */
+  getFields(): Fields {
+    return this.#fields ?? NO_FIELDS;
+  }
+
+  /** Sets the fields. */
+  setFields(fields: Fields | null): void {
+    if (fields !== null && !isPlainObject(fields)) throw wrong("fields", "a plain object", fields);
+    this.#fields = fields;
+  }
+
+  /** The error that goes with the record, or null. */
+  getThrown(): unknown {
+    return this.#thrown;
+  }
+
+  /** Sets the error, which may be any value. */
+  setThrown(thrown: unknown): void {
+    this.#thrown = thrown ?? null;
+  }
+
+  /** The logger's name; null for an anonymous one. */
+  getLoggerName(): string | null {
+    return this.#loggerName;
+  }
+
+  /** Sets the logger's name. */
+  setLoggerName(name: string | null): void {
+    this.#loggerName = textOrNull("logger name", name);
+  }
+
+  /** The time, in milliseconds since 1970. */
+  getMillis(): number {
+    return this.#millis;
+  }
+
+  /** Sets the time. */
+  setMillis(millis: number): void {
+    if (Math.abs(whole("time", millis)) > LARGEST_MILLIS) throw new RangeError(`${millis} is beyond any date`);
+    this.#millis = millis;
+  }
+
+  /** The time, as a `Date`. */
+  getInstant(): Date {
+    return new Date(this.#millis);
+  }
+
+  /** Sets the time. */
+  setInstant(instant: Date): void {
+    if (!(instant instanceof Date)) throw wrong("instant", "a Date", instant);
+    this.setMillis(instant.getTime());
+  }
+
+  /** Counts from 0 in each process and in each worker. */
+  getSequenceNumber(): number {
+    return this.#sequence;
+  }
+
+  /** Sets the sequence number. */
+  setSequenceNumber(sequence: number): void {
+    this.#sequence = whole("sequence number", sequence);
+  }
+
+  /** 0 on the main thread; each worker has its own. */
+  getThreadID(): number {
+    return this.#thread;
+  }
+
+  /** Sets the thread's id. */
+  setThreadID(id: number): void {
+    this.#thread = whole("thread id", id);
+  }
+
+  /** The caller's class, or its file where the runtime names no class. It is inferred only during the log call. */
+  getSourceClassName(): string | null {
+    this.#inferSource();
+    return this.#sourceClass;
+  }
+
+  /** Sets the source class, and stops the inference. */
+  setSourceClassName(name: string | null): void {
+    this.#sourceClass = textOrNull("source class", name);
+    this.#entry = null;
+  }
+
+  /** The caller's function, if it has a name. It is inferred only during the log call. */
+  getSourceMethodName(): string | null {
+    this.#inferSource();
+    return this.#sourceMethod;
+  }
+
+  /** Sets the source method, and stops the inference. */
+  setSourceMethodName(name: string | null): void {
+    this.#sourceMethod = textOrNull("source method", name);
+    this.#entry = null;
+  }
+
+  /** The bundle in which the message is a key, or null. */
+  getResourceBundle(): ResourceBundle | null {
+    return this.#bundle;
+  }
+
+  /** Sets the bundle. */
+  setResourceBundle(bundle: ResourceBundle | null): void {
+    if (bundle !== null && typeof bundle?.getString !== "function") throw wrong("bundle", "a ResourceBundle", bundle);
+    this.#bundle = bundle;
+  }
+
+  /** The bundle's name, or null. */
+  getResourceBundleName(): string | null {
+    return this.#bundleName ?? this.#bundle?.getBaseBundleName() ?? null;
+  }
+
+  /** Sets the bundle's name. */
+  setResourceBundleName(name: string | null): void {
+    this.#bundleName = textOrNull("bundle name", name);
+  }
+
+  #inferSource(): void {
+    if (this.#entry === null) return;
+    const caller = callerOf(this.#entry);
+    this.#entry = null;
+    this.#sourceClass = caller?.className ?? null;
+    this.#sourceMethod = caller?.methodName ?? null;
+  }
+}
+
+const NO_FIELDS: Fields = Object.freeze({});
+
+/** The record's fields, or null, which spares the callers a look inside. */
+export function fieldsOf(record: LogRecord): Fields | null {
+  const fields = record.getFields();
+  return fields === NO_FIELDS ? null : fields;
+}
+
+function textOrNull(what: string, value: string | null): string | null {
+  if (typeof value === "string" || value === null) return value;
+  throw wrong(what, "text or null", value);
+}
+
+function whole(what: string, value: number): number {
+  if (Number.isSafeInteger(value)) return value;
+  throw new RangeError(`A record's ${what} must be a whole number, not ${shown(value)}`);
+}
+
+function wrong(what: string, expected: string, value: unknown): TypeError {
+  return new TypeError(`A record's ${what} must be ${expected}, not ${shown(value)}`);
+}

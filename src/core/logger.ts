@@ -1,0 +1,364 @@
+import { Copier } from "../text/copier.ts";
+import { type Fields, isPlainObject, mergeFields } from "../text/kinds.ts";
+import { shown, valueText } from "../text/value-text.ts";
+import { recordFromCall } from "./arguments.ts";
+import type { Entry } from "./caller.ts";
+import { checkControl } from "./control.ts";
+import { addsToRecords, dispatch, enter, leave, reportLoggerError } from "./dispatch.ts";
+import type { Filter } from "./filter.ts";
+import { globals } from "./global-settings.ts";
+import { checkFilter, Handler } from "./handler.ts";
+import { checkLevel, findLevel, Level } from "./level.ts";
+import { copyRecord, LogRecord, setEntry } from "./log-record.ts";
+import { LoggerNode, nodeNamed, rootNode } from "./logger-node.ts";
+import { type Messages, type ResourceBundle, toBundle } from "./resource-bundle.ts";
+import { ensureStarted } from "./startup.ts";
+
+/**
+ * What a program logs through. Loggers form a tree by their dotted names, and inherit levels and handlers.
+ *
+ * A message is text, a function that gives the text, or any other value. The arguments after it fill `{0}`, `{1}`, ….
+ * Of the rest, the first `Error` is the record's thrown, a plain object gives its fields, and the others are appended.
+ * No log call throws.
+ *
+ * @example
+ * ```ts
+ * const log = Logger.getLogger("shop.cart");
+ * log.info("Order {0} placed", 17);
+ * log.warning("Served {path} slowly", { path: "/", ms: 900 });
+ * log.fine(() => `Only worked out when FINE is on`);
+ * ```
+ */
+export class Logger {
+  /** The name of the logger that {@linkcode Logger.getGlobal} gives. */
+  static readonly GLOBAL_LOGGER_NAME = "global";
+
+  readonly #node: LoggerNode;
+  readonly #bound: Fields | null;
+
+  private constructor(node: LoggerNode, bound: Fields | null) {
+    if (!(node instanceof LoggerNode)) throw new TypeError("A logger comes from Logger.getLogger(name), not from new");
+    this.#node = node;
+    this.#bound = bound;
+  }
+
+  /** The one logger of that name; `""` is the root. With a bundle, its messages are keys in that. */
+  static getLogger(name: string, bundle?: ResourceBundle | Messages): Logger {
+    if (typeof name !== "string") throw new TypeError(`A logger's name is text, not ${shown(name)}`);
+    const node = nodeNamed(name);
+    const logger = node.logger ??= new Logger(node, null);
+    if (bundle !== undefined && bundle !== node.bundle) logger.setResourceBundle(bundle);
+    return logger;
+  }
+
+  /** The logger named `global`, for scripts. */
+  static getGlobal(): Logger {
+    return Logger.getLogger(Logger.GLOBAL_LOGGER_NAME);
+  }
+
+  /** A new logger below the root that no name leads to. A sealed configuration does not cover it. */
+  static getAnonymousLogger(bundle?: ResourceBundle | Messages): Logger {
+    const logger = new Logger(new LoggerNode(null, rootNode), null);
+    if (bundle !== undefined) logger.setResourceBundle(bundle);
+    return logger;
+  }
+
+  /** A logger that adds `fields` to each record. It shares this one's name, level, filter and handlers. */
+  with(fields: Fields): Logger {
+    if (!isPlainObject(fields)) throw new TypeError(`Bound fields are a plain object, not ${shown(fields)}`);
+    return new Logger(this.#node, mergeFields(this.#bound, fields));
+  }
+
+  // Each method compares with its level's number and passes `args` on spread: a call that is off then allocates nothing.
+
+  /** Logs at SEVERE. */
+  severe(message: unknown, ...args: unknown[]): void {
+    if (this.#node.gate <= 1000) this.#log(Level.SEVERE, Logger.prototype.severe, message, ...args);
+  }
+
+  /** Logs at WARNING. */
+  warning(message: unknown, ...args: unknown[]): void {
+    if (this.#node.gate <= 900) this.#log(Level.WARNING, Logger.prototype.warning, message, ...args);
+  }
+
+  /** Logs at INFO. */
+  info(message: unknown, ...args: unknown[]): void {
+    if (this.#node.gate <= 800) this.#log(Level.INFO, Logger.prototype.info, message, ...args);
+  }
+
+  /** Logs at CONFIG. */
+  config(message: unknown, ...args: unknown[]): void {
+    if (this.#node.gate <= 700) this.#log(Level.CONFIG, Logger.prototype.config, message, ...args);
+  }
+
+  /** Logs at FINE. */
+  fine(message: unknown, ...args: unknown[]): void {
+    if (this.#node.gate <= 500) this.#log(Level.FINE, Logger.prototype.fine, message, ...args);
+  }
+
+  /** Logs at FINER. */
+  finer(message: unknown, ...args: unknown[]): void {
+    if (this.#node.gate <= 400) this.#log(Level.FINER, Logger.prototype.finer, message, ...args);
+  }
+
+  /** Logs at FINEST. */
+  finest(message: unknown, ...args: unknown[]): void {
+    if (this.#node.gate <= 300) this.#log(Level.FINEST, Logger.prototype.finest, message, ...args);
+  }
+
+  /** Logs at SEVERE. It does not end the process. */
+  declare fatal: (message: unknown, ...args: unknown[]) => void;
+  /** Logs at SEVERE. */
+  declare error: (message: unknown, ...args: unknown[]) => void;
+  /** Logs at WARNING. */
+  declare warn: (message: unknown, ...args: unknown[]) => void;
+  /** Logs at FINE. */
+  declare debug: (message: unknown, ...args: unknown[]) => void;
+  /** Logs at FINEST. */
+  declare trace: (message: unknown, ...args: unknown[]) => void;
+
+  static {
+    const { severe, warning, fine, finest } = this.prototype;
+    for (
+      const [name, value] of Object.entries({ fatal: severe, error: severe, warn: warning, debug: fine, trace: finest })
+    ) {
+      Object.defineProperty(this.prototype, name, { value, writable: true, configurable: true });
+    }
+  }
+
+  /** Logs at the given level. */
+  log(level: Level, message: unknown, ...args: unknown[]): void;
+  /** Logs a record that the caller has made. */
+  log(record: LogRecord): void;
+  /** Logs at INFO, as a library that takes a console-like logger expects. */
+  log(message: string, ...args: unknown[]): void;
+  log(first: unknown, ...rest: unknown[]): void {
+    if (isA(first, LogRecord)) {
+      if (this.isLoggable(first.getLevel())) this.#logRecord(first);
+      return;
+    }
+    const level = isA(first, Level)
+      ? first
+      : typeof first === "string" && rest.length > 0
+      ? levelName(first)
+      : undefined;
+    if (level === undefined) this.#log(Level.INFO, Logger.prototype.log, first, ...rest);
+    else this.#log(level, Logger.prototype.log, rest[0], ...rest.slice(1));
+  }
+
+  /** Logs with the source given, which spares the look at the stack. */
+  logp(
+    level: Level,
+    sourceClass: string | null,
+    sourceMethod: string | null,
+    message: unknown,
+    ...args: unknown[]
+  ): void {
+    this.#logFrom(level, [sourceClass, sourceMethod], null, message, args);
+  }
+
+  /** Logs a key of the given bundle. */
+  logrb(level: Level, bundle: ResourceBundle | Messages | null, key: string, ...args: unknown[]): void;
+  /** Logs a key of the given bundle, with the source given. */
+  logrb(
+    level: Level,
+    sourceClass: string | null,
+    sourceMethod: string | null,
+    bundle: ResourceBundle | null,
+    key: string,
+    ...args: unknown[]
+  ): void;
+  logrb(level: Level, ...rest: unknown[]): void {
+    const isName = (value: unknown) => value === null || typeof value === "string";
+    const sourced = isName(rest[0]) && isName(rest[1]) && typeof rest[2] === "object" && typeof rest[3] === "string";
+    const [bundle, key, ...args] = sourced ? rest.slice(2) : rest;
+    this.#logFrom(level, sourced ? rest : Logger.prototype.logrb, bundle as Messages | null, key, args);
+  }
+
+  /** Logs `ENTRY` and the arguments, at FINER. One array stands for its items, as in Java. */
+  entering(sourceClass: string, sourceMethod: string, ...args: unknown[]): void {
+    if (this.#node.gate > 400) return;
+    const values: unknown[] = args.length === 1 && isA(args[0], Array) ? [...args[0]] : args;
+    const message = ["ENTRY", ...values.map((_, i) => `{${i}}`)].join(" ");
+    this.#logFrom(Level.FINER, [sourceClass, sourceMethod], null, message, values);
+  }
+
+  /** Logs `RETURN` and the result, if one is given, at FINER. */
+  exiting(sourceClass: string, sourceMethod: string, ...result: [result?: unknown]): void {
+    this.#logFrom(Level.FINER, [sourceClass, sourceMethod], null, result.length > 0 ? "RETURN {0}" : "RETURN", result);
+  }
+
+  /** Logs `THROW` and the error, at FINER. */
+  throwing(sourceClass: string, sourceMethod: string, thrown: unknown): void {
+    this.#logFrom(Level.FINER, [sourceClass, sourceMethod], null, "THROW", [], thrown);
+  }
+
+  /** Whether a record at that level would pass this logger's level, its own or inherited. */
+  isLoggable(level: Level): boolean {
+    return this.#node.allows(checkLevel(level));
+  }
+
+  /** The name; null for an anonymous logger. */
+  getName(): string | null {
+    return this.#node.name;
+  }
+
+  /** The nearest logger above this one; null for the root. */
+  getParent(): Logger | null {
+    let node = this.#started().parent;
+    while (node !== null && node.logger === null && node !== rootNode) node = node.parent;
+    return node === null ? null : Logger.getLogger(node.name!);
+  }
+
+  /** This logger's own level; null if it inherits one. */
+  getLevel(): Level | null {
+    return this.#started().level;
+  }
+
+  /** Sets the level for this logger and those below it that have none; null inherits again. */
+  setLevel(level: Level | null): void {
+    this.#changing("set the level of").level = level === null ? null : checkLevel(level);
+  }
+
+  /** The filter, or null. */
+  getFilter(): Filter | null {
+    return this.#node.filter;
+  }
+
+  /** Sets the filter for records logged on this very logger; null removes it. */
+  setFilter(filter: Filter | null): void {
+    this.#changing("set the filter of").filter = checkFilter(filter);
+  }
+
+  /** This logger's own handlers. */
+  getHandlers(): Handler[] {
+    return [...this.#started().handlers];
+  }
+
+  /** Sends the records of this logger, and of those below it, to `handler` too. */
+  addHandler(handler: Handler): void {
+    if (!(handler instanceof Handler)) throw new TypeError(`Expected a Handler, not ${shown(handler)}`);
+    const node = this.#changing("add a handler to");
+    node.handlers = [...node.handlers, handler];
+  }
+
+  /** Takes a handler off, without closing it. */
+  removeHandler(handler: Handler): void {
+    const node = this.#changing("remove a handler from");
+    const index = node.handlers.indexOf(handler);
+    node.handlers = node.handlers.filter((_, i) => i !== index);
+  }
+
+  /** Whether records go on to the parent's handlers; true by default. */
+  getUseParentHandlers(): boolean {
+    return this.#started().useParentHandlers;
+  }
+
+  /** Sets whether records go on to the parent's handlers. */
+  setUseParentHandlers(use: boolean): void {
+    if (typeof use !== "boolean") throw new TypeError(`Expected true or false, not ${shown(use)}`);
+    this.#changing("set useParentHandlers of").useParentHandlers = use;
+  }
+
+  /** This logger's own bundle, or null. */
+  getResourceBundle(): ResourceBundle | null {
+    return this.#node.bundle;
+  }
+
+  /** The name of this logger's own bundle, or null. */
+  getResourceBundleName(): string | null {
+    return this.#node.bundle?.getBaseBundleName() ?? null;
+  }
+
+  /** Sets the bundle for this logger and those below it that have none. */
+  setResourceBundle(bundle: ResourceBundle | Messages): void {
+    // A module names its first bundle as it loads, which is neither a first use nor a change to guard against.
+    if (this.#node.bundle !== null) this.#changing("replace the bundle of");
+    this.#node.bundle = toBundle(bundle);
+  }
+
+  #started(): LoggerNode {
+    ensureStarted();
+    return this.#node;
+  }
+
+  #changing(action: string): LoggerNode {
+    if (this.#node.name !== null) checkControl(`${action} logger ${shown(this.#node.name)}`);
+    return this.#started();
+  }
+
+  #log(level: Level, entry: Entry, message: unknown, ...args: unknown[]): void {
+    const node = this.#node;
+    if (!node.allows(level) || !enter()) return;
+    let record: LogRecord | undefined;
+    try {
+      record = recordFromCall(level, node.effectiveBundle(), message, args);
+      record.setLoggerName(node.name);
+      if (globals.inferSource) setEntry(record, entry);
+      dispatch(node, this.#bound, record);
+    } catch (error) {
+      reportLoggerError("Dropped a record that could not be made", error);
+    } finally {
+      leave();
+      if (record !== undefined) setEntry(record, null);
+    }
+  }
+
+  #logFrom(
+    given: Level,
+    source: readonly unknown[] | Entry,
+    bundle: ResourceBundle | Messages | null,
+    message: unknown,
+    args: unknown[],
+    thrown?: unknown,
+  ): void {
+    const node = this.#node;
+    const level = isA(given, Level) ? given : typeof given === "string" && levelName(given) || Level.INFO;
+    if (!node.allows(level) || !enter()) return;
+    let record: LogRecord | undefined;
+    try {
+      record = recordFromCall(level, bundle ? toBundle(bundle) : node.effectiveBundle(), message, args);
+      record.setLoggerName(node.name);
+      if (thrown !== undefined) record.setThrown(thrown);
+      if (typeof source !== "function") {
+        record.setSourceClassName(sourceName(source[0]));
+        record.setSourceMethodName(sourceName(source[1]));
+      } else if (globals.inferSource) setEntry(record, source);
+      dispatch(node, this.#bound, record);
+    } catch (error) {
+      reportLoggerError("Dropped a record that could not be made", error);
+    } finally {
+      leave();
+      if (record !== undefined) setEntry(record, null);
+    }
+  }
+
+  #logRecord(record: LogRecord): void {
+    if (!enter()) return;
+    try {
+      dispatch(this.#node, this.#bound, addsToRecords(this.#bound) ? copyRecord(record) : record);
+    } catch (error) {
+      reportLoggerError("Dropped a record that could not be made", error);
+    } finally {
+      leave();
+    }
+  }
+}
+
+/** `instanceof` that a revoked proxy cannot make throw. */
+function isA<T>(value: unknown, type: abstract new(...args: never[]) => T): value is T {
+  try {
+    return value instanceof type;
+  } catch {
+    return false;
+  }
+}
+
+/** `log("warn", "text")`, as winston has it. */
+function levelName(name: string): Level | undefined {
+  return /^[a-z]{1,20}$/i.test(name) ? findLevel(name) : undefined;
+}
+
+function sourceName(name: unknown): string | null {
+  return typeof name === "string" ? name : name === null || name === undefined ? null : valueText(name, new Copier());
+}

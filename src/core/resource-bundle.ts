@@ -1,0 +1,65 @@
+import { isPlainObject } from "../text/kinds.ts";
+import { parseProperties } from "../text/properties.ts";
+import { shown } from "../text/value-text.ts";
+import { globals } from "./global-settings.ts";
+
+/** Messages by their keys: an object, or the text of a properties file. */
+export type Messages = Readonly<Record<string, string>> | string;
+
+let systemLocale: string | undefined;
+
+/**
+ * Messages in several languages. The locale is `julog.locale`, or else the system's. A key that `de-CH` lacks is looked
+ * up in `de`, and then in `""`.
+ *
+ * @example
+ * ```ts
+ * const bundle = new ResourceBundle("shop", { "": { paid: "Paid {0}" }, de: "paid = {0} bezahlt" });
+ * Logger.getLogger("shop", bundle).info("paid", 17);
+ * ```
+ */
+export class ResourceBundle {
+  readonly #name: string | null;
+  readonly #locales = new Map<string, ReadonlyMap<string, string>>();
+
+  /** `name` is the `catalog` of XML records. `locales` has the messages of each locale, and `""` those for any other. */
+  constructor(name: string | null, locales: Readonly<Record<string, Messages>>) {
+    if (name !== null && typeof name !== "string") throw new TypeError(`A bundle's name is text, not ${shown(name)}`);
+    if (!isPlainObject(locales)) throw new TypeError(`Expected messages by locale, not ${shown(locales)}`);
+    this.#name = name;
+    for (const [locale, messages] of Object.entries(locales)) this.#locales.set(normal(locale), toMap(messages));
+  }
+
+  /** The name that it was given. */
+  getBaseBundleName(): string | null {
+    return this.#name;
+  }
+
+  /** The message for a key, or null if no locale on the way has it. */
+  getString(key: string): string | null {
+    let locale = normal(globals.locale ?? (systemLocale ??= new Intl.DateTimeFormat().resolvedOptions().locale));
+    for (;; locale = locale.slice(0, Math.max(locale.lastIndexOf("-"), 0))) {
+      const message = this.#locales.get(locale)?.get(key);
+      if (message !== undefined || locale === "") return message ?? null;
+    }
+  }
+}
+
+/** Bare messages are a bundle with no name and one language. */
+export function toBundle(bundle: ResourceBundle | Messages): ResourceBundle {
+  return bundle instanceof ResourceBundle ? bundle : new ResourceBundle(null, { "": bundle });
+}
+
+function normal(locale: string): string {
+  return locale.toLowerCase().replaceAll("_", "-");
+}
+
+function toMap(messages: Messages): ReadonlyMap<string, string> {
+  if (typeof messages === "string") {
+    return new Map(Array.from(parseProperties(messages), ([key, { value }]) => [key, value]));
+  }
+  if (isPlainObject(messages) && Object.values(messages).every((message) => typeof message === "string")) {
+    return new Map(Object.entries(messages));
+  }
+  throw new TypeError(`Messages are properties text or an object of texts, not ${shown(messages)}`);
+}

@@ -1,0 +1,145 @@
+import { errorSummary } from "../text/error-text.ts";
+import type { Property } from "../text/properties.ts";
+import { shown } from "../text/value-text.ts";
+import { type NamedClass, namesOf } from "./class-names.ts";
+import { expandVariables, propertyStore } from "./property-store.ts";
+import type { Kind } from "./setting-kinds.ts";
+
+/** One option of a class, which is also the properties key `<class name>.<option>`. */
+export interface Setting<T> {
+  readonly kind: Kind<T>;
+  /** The value where none is given; a function makes a new one each time. */
+  readonly fallback: T | (() => T);
+  /** Completes "using …" in a warning, where the fallback would not speak for itself. */
+  readonly using?: string;
+  /** A bad configured value throws, because the fallback would send the logs to the wrong place. */
+  readonly strict?: boolean;
+  /** The value stays out of messages. */
+  readonly secret?: boolean;
+  /** Blanks around the value are part of it. */
+  readonly verbatim?: boolean;
+  /** The value is an object that a file cannot name, so there is no properties key. */
+  readonly codeOnly?: boolean;
+}
+
+export type SettingTable = Readonly<Record<string, Setting<unknown>>>;
+export type SettingValues<Table extends SettingTable> = {
+  [Name in keyof Table]:
+    | (Table[Name]["kind"] extends Kind<infer T> ? T : never)
+    | Made<Table[Name]["fallback"]>;
+};
+type Made<Fallback> = Fallback extends () => infer T ? T : Fallback;
+
+const tables = new WeakMap<object, SettingTable>();
+
+/** States all the options of a class, inherited ones too. Subclasses that state none have the same. */
+export function declareSettings(owner: NamedClass, table: SettingTable): void {
+  tables.set(owner, table);
+}
+
+export function settingsOf(owner: NamedClass): SettingTable {
+  for (let at: object | null = owner; at !== null; at = Object.getPrototypeOf(at)) {
+    const table = tables.get(at);
+    if (table !== undefined) return table;
+  }
+  return {};
+}
+
+/**
+ * Works out the settings in `table`: each from `options`, else from the configuration, else its fallback. A bad option
+ * throws; a bad property gets a warning. `owner` is the class under construction, `new.target`.
+ */
+export function readSettings<Table extends SettingTable>(
+  owner: NamedClass,
+  table: Table,
+  options: object = {},
+): SettingValues<Table> {
+  if (typeof options !== "object" || options === null) {
+    throw new TypeError(`Expected an object of options, not ${shown(options)}`);
+  }
+  // A user's subclass may pass options of its own along.
+  const known = tables.get(owner);
+  for (const name of known === undefined ? [] : Object.keys(options)) {
+    if (Object.hasOwn(known!, name)) continue;
+    throw new TypeError(`There is no option ${shown(name)}; the options are ${Object.keys(known!).join(", ")}`);
+  }
+  propertyStore();
+  return readNamed(namesOf(owner), table, options);
+}
+
+/** As {@linkcode readSettings}, for keys that start with one of `owners`. */
+export function readNamed<Table extends SettingTable>(
+  owners: readonly string[],
+  table: Table,
+  options: object = {},
+): SettingValues<Table> {
+  const values: Record<string, unknown> = {};
+  for (const [name, setting] of Object.entries(table)) {
+    const given = (options as Record<string, unknown>)[name];
+    values[name] = given === undefined ? configured(owners, name, setting) : checkOption(name, setting, given);
+  }
+  return values as SettingValues<Table>;
+}
+
+/** A value from code. Throws `TypeError` for null, and `RangeError` for another that is not of the kind. */
+export function checkOption<T>(name: string, setting: Setting<T>, given: unknown): T {
+  if (given === null && setting.fallback === null) return null as T;
+  const value = setting.kind.read(given);
+  if (value !== undefined) return value;
+  throw new (given === null || given === undefined ? TypeError : RangeError)(mismatch(name, setting, given));
+}
+
+/** The property that holds a setting: under the handler's prefix if it is there, and else without. */
+export function findProperty(owners: readonly string[], name: string): [key: string, Property] | undefined {
+  const store = propertyStore();
+  for (const prefix of new Set([store.prefix, ""])) {
+    for (const owner of owners) {
+      const key = `${prefix}${owner}.${name}`;
+      const property = store.get(key);
+      if (property !== undefined) return [key, property];
+    }
+  }
+}
+
+function configured(owners: readonly string[], name: string, setting: Setting<unknown>): unknown {
+  const fallback = () => typeof setting.fallback === "function" ? setting.fallback() : setting.fallback;
+  const found = setting.codeOnly ? undefined : findProperty(owners, name);
+  if (found === undefined) return fallback();
+  const [key, property] = found;
+  const label = key.replace("java.util.logging.", "");
+  let problem: string;
+  try {
+    const expanded = expandVariables(property.value);
+    const typed = setting.verbatim ? expanded : expanded.trim();
+    const value = setting.kind.read(typed);
+    if (value !== undefined) return value;
+    if (typed === "" && !setting.strict) return fallback();
+    problem = mismatch(label, setting, typed);
+  } catch (error) {
+    if (setting.strict && !(error instanceof RangeError)) throw error;
+    problem = `${label}: ${errorSummary(error)}`;
+  }
+  if (setting.strict) throw new SettingError(problem, property);
+  const value = fallback();
+  propertyStore().warn(property, `${problem}; using ${setting.using ?? value ?? "none"}`);
+  return value;
+}
+
+/** A strict setting has a bad value in the configuration. */
+export class SettingError extends RangeError {
+  readonly #property: Property;
+
+  constructor(message: string, property: Property) {
+    super(message);
+    this.#property = property;
+  }
+
+  /** Behind a method, so that printing the error shows no secret. */
+  property(): Property {
+    return this.#property;
+  }
+}
+
+function mismatch(name: string, { kind, secret }: Setting<unknown>, value: unknown): string {
+  return `${name} is ${secret ? "" : `${shown(value)}, `}not ${kind.expected}`;
+}

@@ -1,0 +1,41 @@
+import type { FileAdapter } from "./files.ts";
+
+/** Standard output or standard error. */
+export interface Stdio {
+  /** Writes up to `length` bytes from `offset`, and returns how many it took. */
+  write(bytes: Uint8Array, offset: number, length: number): number;
+  isTerminal(): boolean;
+}
+
+/** Carries a value across awaits and timers. */
+export interface ContextStore<T> {
+  run<R>(value: T, action: () => R): R;
+  getStore(): T | undefined;
+}
+
+/**
+ * - `idle`: the event loop has run out of work, and goes on if a listener gives it more.
+ * - `crash`: an error went uncaught. The process may end with no `exit`, or may go on.
+ * - `exit`: the process or worker is ending; only synchronous work still counts.
+ */
+export type LifeEvent = "idle" | "crash" | "exit";
+
+/** What the core asks of the runtime that it runs on. */
+export interface Runtime {
+  /** Null where there is no file system. */
+  readonly files: FileAdapter | null;
+  /** Undefined if the variable is unset, null if the program may not read it. Never prompts. */
+  env(name: string): string | undefined | null;
+  /** Null if the program may not know. Never prompts. */
+  hostname(): string | null;
+  /** 0 on the main thread. */
+  threadId(): number;
+  /** Null where there are no standard streams, as in a browser. */
+  stdio(name: "stdout" | "stderr"): Stdio | null;
+  /** Null where a value cannot follow asynchronous work. */
+  createContextStore<T>(): ContextStore<T> | null;
+  /** Listens without changing how the process ends, and returns the way to stop. */
+  on(event: LifeEvent, listener: () => void): () => void;
+  /** Lets the process end although this timer is set. */
+  unrefTimer(timer: unknown): void;
+}

@@ -1,0 +1,37 @@
+export const MAX_DEPTH = 32;
+export const MAX_ITEMS = 10_000;
+export const MAX_BYTES = 16 * 1024 * 1024;
+
+/** No UTF-16 unit is written longer than its `\uXXXX` escape. */
+const MOST_BYTES_A_UNIT = 6;
+/** Each text keeps this much, so that one huge value does not wipe out the small ones beside it. */
+const ALWAYS_KEPT = 256;
+
+/** What is left of the size that one record may have. */
+export class Budget {
+  items: number = MAX_ITEMS;
+  #bytes = MAX_BYTES;
+
+  /** Pays for `text`, and returns it well-formed: whole, or cut between characters and marked. */
+  take(text: string): string {
+    const allowed = Math.max(this.#bytes, ALWAYS_KEPT);
+    let bytes = 0;
+    for (let i = 0; i < text.length; i++) {
+      const unit = text.charCodeAt(i);
+      if (unit < 0x7f) bytes += unit >= 0x20 || unit === 0x0a || unit === 0x09 ? 1 : MOST_BYTES_A_UNIT;
+      else if (unit >= 0xd800 && unit <= 0xdfff) bytes += unit < 0xdc00 ? 4 : 0;
+      else bytes += unit < 0xa0 ? MOST_BYTES_A_UNIT : unit < 0x800 ? 2 : 3;
+      if (bytes > allowed || i > allowed) {
+        this.#bytes = 0;
+        return `${text.slice(0, i).toWellFormed()}[Cut: ${text.length - i} more characters]`;
+      }
+    }
+    this.#bytes -= bytes;
+    return text.toWellFormed();
+  }
+}
+
+/** `text`, cut if it alone is more than a record may hold. */
+export function withinLimit(text: string): string {
+  return text.length * MOST_BYTES_A_UNIT <= MAX_BYTES ? text : new Budget().take(text);
+}

@@ -1,0 +1,71 @@
+/** A way to write text as bytes. */
+export interface Charset {
+  /** The name that an XML declaration gives it. */
+  readonly name: string;
+  /** What a file in this encoding starts with; empty for most. `encode` never writes it. */
+  readonly bom: Uint8Array;
+  /** `spell` gives ASCII text for a character that the encoding cannot hold. */
+  encode(text: string, spell: (char: string) => string): Uint8Array;
+  /** A decoder for one stream, which holds back a character that a chunk cuts in two. */
+  decoder?(): (bytes: Uint8Array) => string;
+}
+
+export const NO_BYTES: Uint8Array = new Uint8Array(0);
+
+const utf8Encoder = new TextEncoder();
+export const UTF_8: Charset = { name: "UTF-8", bom: NO_BYTES, encode: (text) => utf8Encoder.encode(text) };
+
+function utf16(name: string, littleEndian: boolean, bom: Uint8Array): Charset {
+  return {
+    name,
+    bom,
+    encode(typed) {
+      const text = typed.toWellFormed();
+      const view = new DataView(new ArrayBuffer(text.length * 2));
+      for (let i = 0; i < text.length; i++) view.setUint16(i * 2, text.charCodeAt(i), littleEndian);
+      return new Uint8Array(view.buffer);
+    },
+  };
+}
+
+function singleByte(name: string, beyond: RegExp): Charset {
+  return {
+    name,
+    bom: NO_BYTES,
+    encode(typed, spell) {
+      const text = typed.toWellFormed().replace(beyond, (char) => spell(char));
+      const bytes = new Uint8Array(text.length);
+      for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
+      return bytes;
+    },
+  };
+}
+
+/** Each with Java's aliases, written without case and punctuation. */
+const BUILT_IN: readonly (readonly [Charset, string])[] = [
+  [UTF_8, "utf8 unicode11utf8"],
+  [utf16("UTF-16", false, Uint8Array.of(0xfe, 0xff)), "utf16 unicode unicodebig"],
+  [utf16("UTF-16BE", false, NO_BYTES), "utf16be xutf16be unicodebigunmarked iso10646ucs2"],
+  [utf16("UTF-16LE", true, NO_BYTES), "utf16le xutf16le unicodelittleunmarked"],
+  [
+    singleByte("ISO-8859-1", /[\u0100-\u{10ffff}]/gu),
+    "iso88591 iso885911987 88591 latin1 l1 isoir100 ibm819 cp819 819 csisolatin1",
+  ],
+  [
+    singleByte("US-ASCII", /[\x80-\u{10ffff}]/gu),
+    "usascii ascii ascii7 us 646 iso646us iso646irv1983 iso646irv1991 isoir6 ansix341968 ansix341986 ibm367 cp367 "
+    + "csascii default",
+  ],
+];
+
+let findFurther: (name: string) => Charset | undefined = () => undefined;
+
+/** Adds encodings beyond the built-in ones. */
+export function addCharsets(find: (name: string) => Charset | undefined): void {
+  findFurther = find;
+}
+
+export function findCharset(name: string): Charset | undefined {
+  const key = name.toLowerCase().replace(/[-_.: ]/g, "");
+  return BUILT_IN.find(([, aliases]) => aliases.split(" ").includes(key))?.[0] ?? findFurther(name);
+}

@@ -1,0 +1,196 @@
+import { Budget, MAX_DEPTH, MAX_ITEMS } from "./budget.ts";
+import { type Fields, isError, isPlainObject, put, readProperty, tagOf, timeOf, unreadable } from "./kinds.ts";
+import { REDACTED, type Redaction } from "./redaction.ts";
+
+/** What JSON can hold. Reading it runs none of the program's code. */
+export type Data = null | boolean | number | string | Data[] | DataObject;
+export interface DataObject {
+  [key: string]: Data;
+}
+
+const KEYED_COLLECTIONS = new Set(["Map", "Headers", "URLSearchParams", "FormData"]);
+const BOXES = new Set(["String", "Number", "Boolean", "BigInt", "Symbol"]);
+const OPAQUE = new Set(["Promise", "WeakMap", "WeakSet", "WeakRef"]);
+/** The language makes these non-enumerable. The last two are those of a `SuppressedError`. */
+const ERROR_LINKS = ["cause", "errors", "error", "suppressed"];
+const TOO_MANY = `[Cut: more than ${MAX_ITEMS} items]`;
+const BYTES_SHOWN = 64;
+
+/** Copies any values of one record into {@linkcode Data}, within one budget. It never throws. */
+export class Copier extends Budget {
+  /** How many values have been redacted. */
+  hidden = 0;
+  readonly #redaction: Redaction | null;
+  readonly #ancestors: object[] = [];
+
+  constructor(redaction: Redaction | null = null) {
+    super();
+    this.#redaction = redaction;
+  }
+
+  /** `path` says where the value stands for dotted redaction: see {@linkcode Redaction.hides}. */
+  copy(value: unknown, path: string | null = ""): Data {
+    switch (typeof value) {
+      case "string":
+        return this.take(value);
+      case "number":
+        return Number.isFinite(value) ? value : String(value);
+      case "boolean":
+        return value;
+      case "undefined":
+        return null;
+      case "object":
+        return value === null ? null : this.#nested(value, path);
+      case "function": {
+        const name = readProperty(value, "name");
+        return this.take(typeof name === "string" && name !== "" ? `[Function ${name}]` : "[Function]");
+      }
+      default:
+        return this.take(String(value));
+    }
+  }
+
+  /** The fields of a record; null if none has a value. A field named `toJSON` is only a field. */
+  copyFields(fields: Fields | null): DataObject | null {
+    if (fields === null) return null;
+    const copy: DataObject = {};
+    this.#ancestors.push(fields);
+    try {
+      this.#addProperties(copy, fields, Object.keys(fields), "");
+    } catch (error) {
+      copy["…"] = unreadable(error);
+    }
+    this.#ancestors.pop();
+    for (const _ in copy) return copy;
+    return null;
+  }
+
+  #nested(value: object, path: string | null): Data {
+    if (this.#ancestors.includes(value)) return "[Circular]";
+    if (this.#ancestors.length > MAX_DEPTH) return `[Cut: more than ${MAX_DEPTH} levels]`;
+    this.#ancestors.push(value);
+    try {
+      return this.#object(value, path);
+    } catch (error) {
+      return unreadable(error);
+    } finally {
+      this.#ancestors.pop();
+    }
+  }
+
+  #object(value: object, path: string | null): Data {
+    if (Array.isArray(value)) return this.#list(indexed(value), path);
+    if (!isPlainObject(value)) {
+      const builtIn = this.#builtIn(value, path);
+      if (builtIn !== undefined) return builtIn;
+    }
+    const toJSON = readProperty(value, "toJSON");
+    const stated: unknown = typeof toJSON === "function" ? toJSON.call(value) : value;
+    if (stated !== value) return this.copy(stated, path);
+    return this.#addProperties({}, value, Object.keys(value), path);
+  }
+
+  #builtIn(value: object, path: string | null): Data | undefined {
+    if (isError(value)) return this.#error(value, path);
+    const time = timeOf(value);
+    if (time !== undefined) return Number.isNaN(time) ? "Invalid Date" : new Date(time).toISOString();
+    const tag = tagOf(value);
+    if (ArrayBuffer.isView(value)) {
+      const listed = tag !== "Uint8Array" && tag !== "DataView";
+      return listed
+        ? this.#list(value as Int32Array, path)
+        : bytesText(value.buffer, value.byteOffset, value.byteLength);
+    }
+    if (tag.endsWith("ArrayBuffer")) return bytesText(value as ArrayBuffer, 0, (value as ArrayBuffer).byteLength);
+    if (tag === "Set") return this.#list(value as Set<unknown>, path);
+    if (KEYED_COLLECTIONS.has(tag)) return this.#keyed(value as Map<unknown, unknown>, path);
+    if (BOXES.has(tag)) return this.copy(value.valueOf(), path);
+    if (tag === "RegExp") return this.take(String(value));
+    return OPAQUE.has(tag) ? `[${tag}]` : undefined;
+  }
+
+  #error(error: Error, path: string | null): DataObject {
+    const text = (key: string) => {
+      const value = this.copy(readProperty(error, key) ?? "", null);
+      return typeof value === "string" ? value : JSON.stringify(value);
+    };
+    const copy: DataObject = { name: text("name") || "Error", message: text("message") };
+    const stack = text("stack");
+    if (stack !== "") copy.stack = stack;
+    const own = Object.keys(error).filter((key) => !Object.hasOwn(copy, key) && key !== "stack");
+    // Causes come first, so that a huge property cannot use up the budget before them.
+    return this.#addProperties(copy, error, new Set([...ERROR_LINKS, ...own]), path, true);
+  }
+
+  #list(items: Iterable<unknown>, path: string | null): Data[] {
+    const copy: Data[] = [];
+    for (const item of items) {
+      if (this.items-- <= 0) return [...copy, TOO_MANY];
+      copy.push(this.copy(item, path));
+    }
+    return copy;
+  }
+
+  #keyed(entries: Iterable<[unknown, unknown]>, path: string | null): DataObject {
+    const copy: DataObject = {};
+    for (const [key, value] of entries) {
+      const keyData = typeof key === "string" ? key : this.copy(key, null);
+      const name = typeof keyData === "string" ? keyData : JSON.stringify(keyData);
+      let unique = name;
+      // Distinct keys can have one text, and a query string can repeat a name.
+      if (Object.hasOwn(copy, unique)) unique = `${name} (${MAX_ITEMS - this.items})`;
+      if (!this.#add(copy, name, value ?? null, path, unique)) break;
+    }
+    return copy;
+  }
+
+  #addProperties(
+    copy: DataObject,
+    source: object,
+    keys: Iterable<string>,
+    path: string | null,
+    ofError = false,
+  ): DataObject {
+    for (const key of keys) {
+      const value = readProperty(source, key);
+      if (value === undefined) continue;
+      // A dotted name holds for the properties of a cause as it does for those of the error itself.
+      const below = ofError && ERROR_LINKS.includes(key) ? path : undefined;
+      if (!this.#add(copy, key, value, path, key, below)) break;
+    }
+    return copy;
+  }
+
+  /** False once the budget of items is spent. */
+  #add(
+    copy: DataObject,
+    key: string,
+    value: unknown,
+    path: string | null,
+    name: string,
+    below?: string | null,
+  ): boolean {
+    if (this.items-- <= 0) {
+      copy["…"] = TOO_MANY;
+      return false;
+    }
+    const redaction = this.#redaction;
+    if (redaction?.hides(path, key)) {
+      this.hidden++;
+      put(copy, this.take(name), REDACTED);
+    } else {
+      put(copy, this.take(name), this.copy(value, redaction?.descend(path, key) ?? below ?? null));
+    }
+    return true;
+  }
+}
+
+function* indexed(array: readonly unknown[]): Iterable<unknown> {
+  for (let i = 0; i < array.length; i++) yield readProperty(array, i);
+}
+
+function bytesText(buffer: ArrayBufferLike, offset: number, length: number): string {
+  const first = new Uint8Array(buffer, offset, Math.min(length, BYTES_SHOWN));
+  const hex = Array.from(first, (byte) => byte.toString(16).padStart(2, "0")).join("");
+  return `[${length} bytes${length > 0 ? `: ${hex}` : ""}${length > BYTES_SHOWN ? "…" : ""}]`;
+}

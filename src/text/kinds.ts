@@ -1,0 +1,86 @@
+/** Named values that go with a record. */
+export type Fields = Readonly<Record<string, unknown>>;
+
+// Each test holds for values from another realm too, and none throws on a revoked proxy.
+
+export function isError(value: unknown): value is Error {
+  if (typeof value !== "object" || value === null) return false;
+  try {
+    return value instanceof Error || tagOf(value) === "Error";
+  } catch {
+    return false;
+  }
+}
+
+export function isPlainObject(value: unknown): value is Fields {
+  if (typeof value !== "object" || value === null) return false;
+  try {
+    const prototype = Object.getPrototypeOf(value);
+    return prototype === Object.prototype || prototype === null || Object.getPrototypeOf(prototype) === null;
+  } catch {
+    return false;
+  }
+}
+
+/** The time of a `Date`, which is NaN for an invalid one; undefined for any other value. */
+export function timeOf(value: unknown): number | undefined {
+  if (typeof value !== "object" || value === null) return undefined;
+  try {
+    return tagOf(value) === "Date" ? Date.prototype.getTime.call(value) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+export function isThenable(value: unknown): value is PromiseLike<unknown> {
+  return typeof (value as PromiseLike<unknown> | null | undefined)?.then === "function";
+}
+
+/** The `X` of `[object X]`. */
+export function tagOf(value: object): string {
+  return Object.prototype.toString.call(value).slice(8, -1);
+}
+
+/** A property's value, or a note of what its getter threw. */
+export function readProperty(owner: object, key: string | number): unknown {
+  try {
+    return (owner as Record<string | number, unknown>)[key];
+  } catch (error) {
+    return unreadable(error);
+  }
+}
+
+export function unreadable(error: unknown): string {
+  try {
+    return `[Unreadable: ${String(isError(error) ? error.message : error).slice(0, 200).toWellFormed()}]`;
+  } catch {
+    return "[Unreadable]";
+  }
+}
+
+/** Sets an own property, even one named `__proto__`. */
+export function put(target: Record<string, unknown>, key: string, value: unknown): void {
+  if (key !== "__proto__") target[key] = value;
+  else Object.defineProperty(target, key, { value, enumerable: true, writable: true, configurable: true });
+}
+
+/** A new object with the fields of all, where a later one wins. */
+export function mergeFields(
+  first: Fields | null | undefined,
+  second: Fields | null,
+  third: Fields | null = null,
+): Record<string, unknown> {
+  try {
+    return { ...first, ...second, ...third };
+  } catch {
+    const merged: Record<string, unknown> = {};
+    for (const source of [first ?? {}, second ?? {}, third ?? {}]) {
+      try {
+        for (const key of Object.keys(source)) put(merged, key, readProperty(source, key));
+      } catch (error) {
+        merged["…"] = unreadable(error);
+      }
+    }
+    return merged;
+  }
+}

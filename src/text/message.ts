@@ -1,0 +1,96 @@
+import { withinLimit } from "./budget.ts";
+import { Copier } from "./copier.ts";
+import { errorText } from "./error-text.ts";
+import { type Fields, isError, readProperty, timeOf } from "./kinds.ts";
+import { isNumeric, parseStyle, type PlaceholderStyle } from "./placeholder-style.ts";
+import { friendlyTemplate, javaTemplate, type Placeholder, type Template } from "./template.ts";
+import { valueText } from "./value-text.ts";
+
+const NONE: ReadonlySet<number> = new Set();
+
+/** The indexes of the parameters that placeholders take. */
+export function takenIndexes(message: string, asJava: boolean): ReadonlySet<number> {
+  if (!message.includes("{")) return NONE;
+  return (asJava ? javaTemplate(message) : friendlyTemplate(message))?.indexes ?? NONE;
+}
+
+/** Fills placeholders from parameters and fields, and appends the parameters that none takes. */
+export function friendlyMessage(message: string, parameters: readonly unknown[] | null, fields: Fields | null): string {
+  const fillable = (parameters !== null || fields !== null) && message.includes("{");
+  if (!fillable && parameters === null) return withinLimit(message);
+  const copier = new Copier();
+  let filled = false;
+
+  const fill = (template: Template): string =>
+    join(template, ({ key, style, typed }) => {
+      const value = typeof key === "number" ? parameterAt(parameters, key) : fieldAt(fields, key);
+      if (value === MISSING) return typed;
+      filled = true;
+      const styled = style?.apply(value);
+      if (styled === undefined) return valueText(value, copier);
+      return style?.choices !== undefined && styled.includes("{") ? fill(friendlyTemplate(styled)) : styled;
+    });
+
+  const template = fillable ? friendlyTemplate(message) : null;
+  let text = template === null ? message : fill(template);
+  // Text that only looks like a template, such as SQL with '' and braces, stays exactly as it was logged.
+  if (!filled) text = message;
+  parameters?.forEach((value, index) => {
+    if (template?.indexes.has(index) || copier.items < 0) return;
+    const tooMany = --copier.items < 0;
+    const next = tooMany ? "[Cut]" : isError(value) ? errorText(copier.copy(value)) : valueText(value, copier);
+    text += text === "" ? next : ` ${next}`;
+  });
+  return withinLimit(text);
+}
+
+let javaDefaults: readonly PlaceholderStyle[] | undefined;
+
+/** The text that the JDK's `Formatter.formatMessage` gives: the message as it is, wherever that fails. */
+export function javaMessage(message: string, parameters: readonly unknown[] | null): string {
+  if (parameters === null || parameters.length === 0 || !/\{\d/.test(message)) return withinLimit(message);
+  const [number, date] = javaDefaults ??= [parseStyle("number", ""), parseStyle("date", "M/d/yy, h:mm a")];
+  const copier = new Copier();
+  let failed = false;
+
+  const fill = (pattern: string): string => {
+    const template = javaTemplate(pattern);
+    failed ||= template === null;
+    return template === null ? "" : join(template, ({ key, style }) => {
+      const value = parameterAt(parameters, key as number);
+      if (value === MISSING) return `{${key}}`;
+      if (value === null || value === undefined) return "null";
+      const applied = style ?? (isNumeric(value) ? number : timeOf(value) === undefined ? null : date);
+      if (applied === null) return valueText(value, copier);
+      const styled = applied.apply(value);
+      failed ||= styled === undefined;
+      return applied.choices !== undefined && styled?.includes("{") ? fill(styled) : styled ?? "";
+    });
+  };
+  const text = fill(message);
+  return withinLimit(failed ? message : text);
+}
+
+const MISSING = Symbol();
+
+function join(template: Template, fill: (placeholder: Placeholder) => string): string {
+  let text = "";
+  for (const part of template.parts) text += typeof part === "string" ? part : fill(part);
+  return text;
+}
+
+function parameterAt(parameters: readonly unknown[] | null, index: number): unknown {
+  return parameters !== null && index < parameters.length ? parameters[index] : MISSING;
+}
+
+/** The field of that very name, or else the value at that dotted path. */
+function fieldAt(fields: unknown, name: string): unknown {
+  if (typeof fields !== "object" || fields === null) return MISSING;
+  try {
+    if (Object.hasOwn(fields, name)) return readProperty(fields, name);
+    const dot = name.indexOf(".");
+    return dot < 0 ? MISSING : fieldAt(fieldAt(fields, name.slice(0, dot)), name.slice(dot + 1));
+  } catch {
+    return MISSING;
+  }
+}

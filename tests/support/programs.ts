@@ -1,0 +1,89 @@
+// Child programs. Each is bundled from the source once, so that it starts quickly and needs no loader on any runtime.
+
+import { execFileSync, spawn } from "node:child_process";
+import { mkdirSync, mkdtempSync, readFileSync, realpathSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import process from "node:process";
+import { fileURLToPath } from "node:url";
+
+export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
+export const RUNTIMES = ["node", "deno", "bun"];
+/** The runtime that runs this suite. Most tests start their children on it, since the suite runs on each. */
+export const RUNTIME = "Deno" in globalThis ? "deno" : "Bun" in globalThis ? "bun" : "node";
+
+export const tool = (name) => join(ROOT, "node_modules/.bin", name);
+
+const scratch = [];
+const cleanUp = () => scratch.splice(0).forEach((path) => rmSync(path, { recursive: true, force: true }));
+if (RUNTIME === "deno") globalThis.addEventListener("unload", cleanUp);
+else process.on("exit", cleanUp);
+
+/** A new empty folder, removed when the suite ends. */
+export function tempFolder(parent = tmpdir()) {
+  mkdirSync(parent, { recursive: true });
+  scratch.push(realpathSync(mkdtempSync(join(parent, "julog-test-"))));
+  return scratch.at(-1);
+}
+
+/** Bundles source text that imports from "julog" and its entries, and returns the path of the program. */
+export function program(source, esbuildFlags = ["--packages=external"]) {
+  const { exports } = JSON.parse(readFileSync(join(ROOT, "deno.json"), "utf8"));
+  const aliases = Object.entries(exports).map(([name, path]) => `--alias:julog${name.slice(1)}=${path}`);
+  // Inside the project, where the packages that it leaves out can be found.
+  const path = join(tempFolder(join(ROOT, ".tmp")), "program.mjs");
+  const flags = ["--bundle", "--format=esm", "--platform=node", "--target=es2022", "--loader=ts", "--log-level=error"];
+  execFileSync(tool("esbuild"), [...flags, ...aliases, ...esbuildFlags, `--outfile=${path}`], {
+    cwd: ROOT,
+    input: source,
+  });
+  return path;
+}
+
+/** The command line that runs a program. `permissions` are Deno's flags. */
+export function commandFor(path, { runtime = RUNTIME, permissions = ["--allow-all"], args = [] } = {}) {
+  if (runtime === "deno") return [tool("deno"), "run", "--no-check", "--no-config", ...permissions, path, ...args];
+  return [runtime === "bun" ? tool("bun") : RUNTIME === "node" ? process.execPath : "node", path, ...args];
+}
+
+/**
+ * Starts a program. `ended` gives its exit code, signal and output; `printed(text)` waits for that text on stdout.
+ * Options: those of `commandFor`, `cwd`, `env`, `wrapper` (a command to run it under) and `timeoutMs`.
+ */
+export function start(path, { cwd, env, wrapper = [], timeoutMs = 60_000, ...options } = {}) {
+  const [command, ...args] = [...wrapper, ...commandFor(path, options)];
+  const child = spawn(command, args, { cwd, env: { ...process.env, NO_COLOR: "", FORCE_COLOR: "", ...env } });
+  const output = { stdout: "", stderr: "" };
+  for (const name of ["stdout", "stderr"]) child[name].setEncoding("utf8").on("data", (text) => output[name] += text);
+  const timer = setTimeout(() => child.kill("SIGKILL"), timeoutMs);
+  let over = false;
+  const ended = new Promise((resolve, reject) => {
+    child.on("error", reject).on("close", (code, signal) => resolve({ code, signal, ...output }));
+  }).finally(() => {
+    over = true;
+    clearTimeout(timer);
+  });
+  const printed = async (text) => {
+    await until(() => over || output.stdout.includes(text), `"${text}" on stdout`, timeoutMs);
+    if (!output.stdout.includes(text)) throw new Error(`The program ended without "${text}": ${output.stderr}`);
+  };
+  return { child, output, ended, printed };
+}
+
+/** Runs a program to its end, with `input` on its stdin. */
+export function run(path, { input = "", ...options } = {}) {
+  const { child, ended } = start(path, options);
+  child.stdin.on("error", () => {}).end(input);
+  return ended;
+}
+
+export const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+
+/** Waits until `test` gives something true, and returns that. */
+export async function until(test, what = String(test), timeoutMs = 20_000) {
+  for (const deadline = Date.now() + timeoutMs; Date.now() < deadline; await sleep(10)) {
+    const result = await test();
+    if (result) return result;
+  }
+  throw new Error(`Gave up waiting for ${what}`);
+}
