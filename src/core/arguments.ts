@@ -4,7 +4,7 @@ import { type Fields, isError, isPlainObject, mergeFields, unreadable } from "..
 import { takenIndexes } from "../text/message.ts";
 import { globals } from "./global-settings.ts";
 import type { Level } from "./level.ts";
-import { LogRecord, putFields } from "./log-record.ts";
+import { LogRecord, markVerbatim, putFields } from "./log-record.ts";
 import type { ResourceBundle } from "./resource-bundle.ts";
 
 /** Sorts a log call's arguments into message, parameters, thrown and fields. `args` is this function's to change. */
@@ -53,20 +53,13 @@ function recordFromValue(level: Level, bundle: ResourceBundle | null, first: unk
     }
     return record;
   }
-  const record = recordFromCall(level, bundle, "", first === undefined && args.length === 0 ? [] : [first, ...args]);
-  // The text is a parameter, so that braces in it are no placeholders. The JDK's reading shows no unused parameter.
-  const shownValues = record.getParameters() ?? [];
+  const record = recordFromCall(level, null, "", [first, ...args]);
+  markVerbatim(record);
   if (isError(first)) {
     const { name, message } = asErrorData(new Copier().copy(first));
-    if (/[{']/.test(message) || shownValues.length > 0) show(record, [message || name, ...shownValues]);
-    else record.setMessage(message || name);
-  } else if (globals.javaMessages) show(record, shownValues);
+    record.setMessage(message || name);
+  }
   return record;
-}
-
-function show(record: LogRecord, values: readonly unknown[]): void {
-  record.setMessage(values.map((_, i) => `{${i}}`).join(" "));
-  record.setParameters(values);
 }
 
 function evaluate(supplier: () => unknown): unknown {

@@ -1,8 +1,8 @@
 import type { ByteBuffer } from "../text/byte-buffer.ts";
-import { friendlyMessage, javaMessage } from "../text/message.ts";
+import { friendlyMessage, javaMessage, verbatimMessage } from "../text/message.ts";
 import { globals } from "./global-settings.ts";
 import type { Handler } from "./handler.ts";
-import { fieldsOf, type LogRecord } from "./log-record.ts";
+import { fieldsOf, isVerbatim, type LogRecord } from "./log-record.ts";
 import { ensureStarted } from "./startup.ts";
 
 /**
@@ -41,6 +41,7 @@ export abstract class Formatter {
 export function messageOf(record: LogRecord): string {
   ensureStarted();
   const key = record.getMessage() ?? "null";
+  if (isVerbatim(record)) return verbatimMessage(key, record.getParameters());
   const message = record.getResourceBundle()?.getString(key) ?? key;
   return globals.javaMessages
     ? javaMessage(message, record.getParameters())

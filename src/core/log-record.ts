@@ -14,6 +14,9 @@ let ownThread: number | undefined;
 
 /** While `entry` is running, the record can work out its source from the stack. */
 export let setEntry: (record: LogRecord, entry: Entry | null) => void;
+/** The message is finished text: it has no placeholders and is no bundle's key. Parameters are appended to it. */
+export let markVerbatim: (record: LogRecord) => void;
+export let isVerbatim: (record: LogRecord) => boolean;
 /** A record with the same content, which takes no sequence number. */
 export let copyRecord: (record: LogRecord) => LogRecord;
 /** As `setFields`, for fields that are known to be a plain object. */
@@ -32,6 +35,7 @@ export let putFields: (record: LogRecord, fields: Fields | null) => void;
 export class LogRecord {
   #level: Level;
   #message: string | null;
+  #verbatim = false;
   #parameters: readonly unknown[] | null = null;
   #fields: Fields | null = null;
   #thrown: unknown = null;
@@ -49,12 +53,17 @@ export class LogRecord {
     setEntry = (record, entry) => {
       record.#entry = entry;
     };
+    markVerbatim = (record) => {
+      record.#verbatim = true;
+    };
+    isVerbatim = (record) => record.#verbatim;
     putFields = (record, fields) => {
       record.#fields = fields;
     };
     copyRecord = (record) => {
       const copy = new LogRecord(record.#level, record.#message);
       nextSequence--;
+      copy.#verbatim = record.#verbatim;
       copy.#parameters = record.#parameters;
       copy.#fields = record.#fields;
       copy.#thrown = record.#thrown;

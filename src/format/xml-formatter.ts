@@ -2,7 +2,7 @@ import { Formatter, setTraits } from "../core/formatter.ts";
 import { globals } from "../core/global-settings.ts";
 import { charsetNamed } from "../core/handler-settings.ts";
 import type { Handler } from "../core/handler.ts";
-import type { LogRecord } from "../core/log-record.ts";
+import { isVerbatim, type LogRecord } from "../core/log-record.ts";
 import { flag } from "../core/setting-kinds.ts";
 import { declareSettings, readSettings } from "../core/settings.ts";
 import { MAX_ITEMS } from "../text/budget.ts";
@@ -79,7 +79,8 @@ export class XMLFormatter extends Formatter {
     const translated = key !== null && typeof record.getResourceBundle()?.getString(key) === "string";
     if (translated) xml += element("key", key) + element("catalog", record.getResourceBundleName() ?? "");
     // The JDK lists the parameters of a message that has no brace. julog's own reading has put them into the text.
-    if ((translated || globals.javaMessages) && !key?.includes("{")) xml += parameters(record.getParameters() ?? []);
+    const listed = translated || (globals.javaMessages && !isVerbatim(record));
+    if (listed && !key?.includes("{")) xml += parameters(record.getParameters() ?? []);
 
     const { fields, error } = recordValues(record, message);
     for (const name in fields) xml += element("param", `${name}=${dataText(fields[name])}`);

@@ -1,4 +1,4 @@
-import { Budget, MAX_DEPTH, MAX_ITEMS } from "./budget.ts";
+import { Budget, MAX_DEPTH, MAX_ITEMS, TOO_MANY } from "./budget.ts";
 import { type Fields, isError, isPlainObject, put, readProperty, tagOf, timeOf, unreadable } from "./kinds.ts";
 import { REDACTED, type Redaction } from "./redaction.ts";
 
@@ -13,7 +13,6 @@ const BOXES = new Set(["String", "Number", "Boolean", "BigInt", "Symbol"]);
 const OPAQUE = new Set(["Promise", "WeakMap", "WeakSet", "WeakRef"]);
 /** The language makes these non-enumerable. The last two are those of a `SuppressedError`. */
 const ERROR_LINKS = ["cause", "errors", "error", "suppressed"];
-const TOO_MANY = `[Cut: more than ${MAX_ITEMS} items]`;
 const BYTES_SHOWN = 64;
 
 /** Copies any values of one record into {@linkcode Data}, within one budget. It never throws. */

@@ -1,4 +1,4 @@
-import { withinLimit } from "./budget.ts";
+import { TOO_MANY, withinLimit } from "./budget.ts";
 import { Copier } from "./copier.ts";
 import { errorText } from "./error-text.ts";
 import { type Fields, isError, readProperty, timeOf } from "./kinds.ts";
@@ -16,8 +16,7 @@ export function takenIndexes(message: string, asJava: boolean): ReadonlySet<numb
 
 /** Fills placeholders from parameters and fields, and appends the parameters that none takes. */
 export function friendlyMessage(message: string, parameters: readonly unknown[] | null, fields: Fields | null): string {
-  const fillable = (parameters !== null || fields !== null) && message.includes("{");
-  if (!fillable && parameters === null) return withinLimit(message);
+  if ((parameters === null && fields === null) || !message.includes("{")) return verbatimMessage(message, parameters);
   const copier = new Copier();
   let filled = false;
 
@@ -31,15 +30,25 @@ export function friendlyMessage(message: string, parameters: readonly unknown[] 
       return style?.choices !== undefined && styled.includes("{") ? fill(friendlyTemplate(styled)) : styled;
     });
 
-  const template = fillable ? friendlyTemplate(message) : null;
-  let text = template === null ? message : fill(template);
+  const template = friendlyTemplate(message);
+  const text = fill(template);
   // Text that only looks like a template, such as SQL with '' and braces, stays exactly as it was logged.
-  if (!filled) text = message;
-  parameters?.forEach((value, index) => {
-    if (template?.indexes.has(index) || copier.items < 0) return;
-    const tooMany = --copier.items < 0;
-    const next = tooMany ? "[Cut]" : isError(value) ? errorText(copier.copy(value)) : valueText(value, copier);
+  return append(filled ? text : message, parameters, template.indexes, copier);
+}
+
+/** Text without placeholders, and after it all the parameters. */
+export function verbatimMessage(message: string, parameters: readonly unknown[] | null): string {
+  return parameters === null ? withinLimit(message) : append(message, parameters, NONE, new Copier());
+}
+
+function append(start: string, parameters: readonly unknown[] | null, taken: ReadonlySet<number>, copier: Copier) {
+  let text = start;
+  parameters?.every((value, index) => {
+    if (taken.has(index)) return true;
+    const fits = copier.items-- > 0;
+    const next = !fits ? TOO_MANY : isError(value) ? errorText(copier.copy(value)) : valueText(value, copier);
     text += text === "" ? next : ` ${next}`;
+    return fits;
   });
   return withinLimit(text);
 }
