@@ -1,1 +1,3 @@
-export {};
+export type { FileAdapter, FileInfo, OpenFile } from "../ports/files.ts";
+export { FileHandler } from "./file-handler.ts";
+export type { FileHandlerOptions } from "./file-settings.ts";

@@ -1,0 +1,57 @@
+import { checkControl } from "../core/control.ts";
+import { commonSettings } from "../core/handler-settings.ts";
+import { Level } from "../core/level.ts";
+import { declareSettings, readSettings } from "../core/settings.ts";
+import { XMLFormatter } from "../format/xml-formatter.ts";
+import { blockingDestination } from "../handlers/destination.ts";
+import { attachOutput, StreamHandler } from "../handlers/stream-handler.ts";
+import { StreamOutput } from "../handlers/stream-output.ts";
+import { planFiles } from "./file-plan.ts";
+import { FILE_SETTINGS, type FileHandlerOptions } from "./file-settings.ts";
+import { folderOf } from "./pattern.ts";
+
+/**
+ * Writes to a file, or to a rotating set of files that it locks against other writers. Each record is handed to the
+ * operating system before the log call returns, unless `buffer` is set.
+ *
+ * @example
+ * ```ts
+ * new FileHandler("logs/shop%u.%g.xml", 10_000_000, 5, true);
+ * new FileHandler({ pattern: "logs/shop-%d.jsonl", formatter: new JsonFormatter(), compress: true, maxAge: "30d" });
+ * ```
+ */
+export class FileHandler extends StreamHandler {
+  static {
+    declareSettings(this, { ...commonSettings(Level.ALL, () => new XMLFormatter()), ...FILE_SETTINGS });
+  }
+
+  /**
+   * Opens the file. What `options` leaves out is read from the configuration.
+   *
+   * @throws LogIOError if the file cannot be opened, and SecurityError if Deno denies it.
+   */
+  constructor(options?: FileHandlerOptions);
+  /** Java's form for one file with no size limit. */
+  constructor(pattern: string, append?: boolean);
+  /** Java's form for `count` files of `limit` bytes each. */
+  constructor(pattern: string, limit: number, count: number, append?: boolean);
+  constructor(...args: unknown[]) {
+    checkControl("open a log file");
+    const options = optionsOf(args);
+    const plan = planFiles(readSettings(new.target, FILE_SETTINGS, options));
+    super(options);
+    const path = plan.pattern.path({}, plan.count);
+    plan.files.makeFolder(folderOf(path));
+    const file = plan.files.open(path, "append", plan.mode);
+    if (!plan.append) file.truncate(0);
+    attachOutput(this, (owner) => new StreamOutput(owner, { ...blockingDestination(file), close: () => file.close() }));
+  }
+}
+
+function optionsOf([first, second, count, append]: unknown[]): FileHandlerOptions {
+  if (typeof first !== "string" && second === undefined) return first === undefined ? {} : first as FileHandlerOptions;
+  const pattern = first ?? null;
+  if (count !== undefined) return { pattern, limit: second, count, append } as FileHandlerOptions;
+  if (typeof second === "number") throw new TypeError("A limit needs a count: new FileHandler(pattern, limit, count)");
+  return { pattern, limit: 0, count: 1, append: second } as FileHandlerOptions;
+}

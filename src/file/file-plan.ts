@@ -1,0 +1,37 @@
+import { LogIOError } from "../core/errors.ts";
+import { runtime } from "../core/runtime.ts";
+import type { FileAdapter } from "../ports/files.ts";
+import { shown } from "../text/value-text.ts";
+import type { FileSettings } from "./file-settings.ts";
+import { isAmbiguous } from "./pattern-files.ts";
+import { FilePattern } from "./pattern.ts";
+
+/** The settings of a `FileHandler`, checked against each other and with nothing left open. */
+export interface FilePlan extends Omit<FileSettings, "pattern" | "append" | "adapter"> {
+  readonly files: FileAdapter;
+  readonly pattern: FilePattern;
+  readonly append: boolean;
+}
+
+/** Touches no file. Throws `RangeError` for settings that do not go together. */
+export function planFiles({ adapter, ...settings }: FileSettings): FilePlan {
+  const files = adapter ?? runtime.files;
+  if (files === null) {
+    throw new LogIOError("Cannot log to a file: this runtime has no file system; give the FileHandler an adapter");
+  }
+  const pattern = new FilePattern(settings.pattern, files);
+  const interval = settings.interval ?? (pattern.has("date") ? "daily" : null);
+  if (interval !== null && !pattern.has("date") && settings.count === 1) {
+    throw new RangeError(
+      `An interval would wipe the only file of ${shown(settings.pattern)}; add %d to the pattern, or raise the count`,
+    );
+  }
+  if ((settings.compress || settings.maxAge > 0 || settings.maxTotalSize > 0) && isAmbiguous(pattern)) {
+    throw new RangeError(
+      `The names of ${shown(settings.pattern)} do not tell whose a file is, which compress, maxAge and maxTotalSize `
+        + "must know; put a dot between %u and %g",
+    );
+  }
+  // Whoever asks for a file a day does not mean a restart to wipe the day so far.
+  return { ...settings, files, pattern, interval, append: settings.append ?? interval !== null };
+}
