@@ -1,45 +1,81 @@
 import { type Fields, mergeFields } from "../text/kinds.ts";
+import { recordFromCall } from "./arguments.ts";
+import type { Entry } from "./caller.ts";
 import { contextFields } from "./context.ts";
 import { ErrorManager } from "./error-manager.ts";
 import { passes } from "./filter.ts";
 import { globals } from "./global-settings.ts";
 import { publishSafely } from "./handler.ts";
-import { fieldsOf, type LogRecord, putFields } from "./log-record.ts";
+import type { Level } from "./level.ts";
+import { copyRecord, fieldsOf, type LogRecord, putFields, setEntry } from "./log-record.ts";
 import type { LoggerNode } from "./logger-node.ts";
 import { redactRecord } from "./redact-record.ts";
+import { type Messages, type ResourceBundle, toBundle } from "./resource-bundle.ts";
+
+/** What the rarer log methods state beyond a message and its arguments. */
+export interface CallDetails {
+  readonly source?: readonly [className: unknown, methodName: unknown];
+  readonly bundle?: ResourceBundle | Messages | null;
+  readonly thrown?: unknown;
+}
 
 /** A handler, filter or getter may log, but one that always does must not recurse for ever. */
 const DEEPEST_NESTING = 5;
 let nesting = 0;
 
-let loggerErrors: ErrorManager | undefined;
-
-/** Reports a failure that belongs to no handler. */
-export function reportLoggerError(message: string, error: unknown): void {
-  (loggerErrors ??= new ErrorManager()).error(message, error, ErrorManager.GENERIC_FAILURE);
-}
-
-/** Marks the start of a log call; false if it is nested too deeply to go on. `leave` must follow a true. */
-export function enter(): boolean {
-  if (nesting < DEEPEST_NESTING) {
-    nesting++;
-    return true;
+/** Makes the record of a log call, and takes it to the handlers. It never throws. */
+export function logCall(
+  node: LoggerNode,
+  bound: Fields | null,
+  level: Level,
+  entry: Entry,
+  details: CallDetails | null,
+  message: unknown,
+  ...args: unknown[]
+): void {
+  if (!node.allows(level)) return;
+  let record: LogRecord | undefined;
+  try {
+    enter();
+    record = recordFromCall(level, details?.bundle ? toBundle(details.bundle) : node.effectiveBundle(), message, args);
+    record.setLoggerName(node.name);
+    if (globals.inferSource) setEntry(record, entry);
+    if (details !== null) addDetails(record, details);
+    dispatch(node, bound, record);
+  } catch (error) {
+    report("Dropped a record", error);
+  } finally {
+    nesting--;
+    if (record !== undefined) setEntry(record, null);
   }
-  reportLoggerError(`Dropped a record that was logged from inside ${DEEPEST_NESTING} other log calls`, null);
-  return false;
 }
 
-export function leave(): void {
-  nesting--;
+/** Takes a record that the program has made to the handlers, without changing it. It never throws. */
+export function logRecord(node: LoggerNode, bound: Fields | null, record: LogRecord): void {
+  try {
+    enter();
+    if (!node.allows(record.getLevel())) return;
+    const completed = bound !== null || globals.redaction !== null || contextFields() !== undefined;
+    dispatch(node, bound, completed ? copyRecord(record) : record);
+  } catch (error) {
+    report("Dropped a record", error);
+  } finally {
+    nesting--;
+  }
 }
 
-/** Whether {@linkcode dispatch} would change a record. */
-export function addsToRecords(bound: Fields | null): boolean {
-  return bound !== null || globals.redaction !== null || contextFields() !== undefined;
+function enter(): void {
+  if (++nesting > DEEPEST_NESTING) throw new RangeError(`it was logged from inside ${DEEPEST_NESTING} other log calls`);
 }
 
-/** Completes a record that has passed the level, and takes it through the filter to the handlers up the tree. */
-export function dispatch(node: LoggerNode, bound: Fields | null, record: LogRecord): void {
+function addDetails(record: LogRecord, { source, thrown }: CallDetails): void {
+  if (thrown !== undefined) record.setThrown(thrown);
+  if (source === undefined) return;
+  record.setSourceClassName(typeof source[0] === "string" ? source[0] : null);
+  record.setSourceMethodName(typeof source[1] === "string" ? source[1] : null);
+}
+
+function dispatch(node: LoggerNode, bound: Fields | null, record: LogRecord): void {
   const context = contextFields();
   const { redaction } = globals;
   if (bound !== null || redaction !== null || context !== undefined) {
@@ -50,10 +86,17 @@ export function dispatch(node: LoggerNode, bound: Fields | null, record: LogReco
   try {
     if (node.filter !== null && !passes(node.filter, record)) return;
   } catch (error) {
-    reportLoggerError("A logger's filter threw, so the record is kept", error);
+    report("A logger's filter threw, so the record is kept", error);
   }
   for (let at: LoggerNode | null = node; at !== null; at = at.useParentHandlers ? at.parent : null) {
     const { handlers } = at;
     for (let i = 0; i < handlers.length; i++) publishSafely(handlers[i], record);
   }
+}
+
+let errorManager: ErrorManager | undefined;
+
+/** For a failure that belongs to no handler. */
+function report(message: string, error: unknown): void {
+  (errorManager ??= new ErrorManager()).error(message, error, ErrorManager.GENERIC_FAILURE);
 }

@@ -1,15 +1,12 @@
-import { Copier } from "../text/copier.ts";
 import { type Fields, isPlainObject, mergeFields } from "../text/kinds.ts";
-import { shown, valueText } from "../text/value-text.ts";
-import { recordFromCall } from "./arguments.ts";
+import { shown } from "../text/value-text.ts";
 import type { Entry } from "./caller.ts";
 import { checkControl } from "./control.ts";
-import { addsToRecords, dispatch, enter, leave, reportLoggerError } from "./dispatch.ts";
+import { type CallDetails, logCall, logRecord } from "./dispatch.ts";
 import type { Filter } from "./filter.ts";
-import { globals } from "./global-settings.ts";
 import { checkFilter, Handler } from "./handler.ts";
 import { checkLevel, findLevel, Level } from "./level.ts";
-import { copyRecord, LogRecord, setEntry } from "./log-record.ts";
+import { LogRecord } from "./log-record.ts";
 import { LoggerNode, nodeNamed, rootNode } from "./logger-node.ts";
 import { type Messages, type ResourceBundle, toBundle } from "./resource-bundle.ts";
 import { ensureStarted } from "./startup.ts";
@@ -73,37 +70,37 @@ export class Logger {
 
   /** Logs at SEVERE. */
   severe(message: unknown, ...args: unknown[]): void {
-    if (this.#node.gate <= 1000) this.#log(Level.SEVERE, Logger.prototype.severe, message, ...args);
+    if (this.#node.gate <= 1000) logCall(this.#node, this.#bound, Level.SEVERE, own.severe, null, message, ...args);
   }
 
   /** Logs at WARNING. */
   warning(message: unknown, ...args: unknown[]): void {
-    if (this.#node.gate <= 900) this.#log(Level.WARNING, Logger.prototype.warning, message, ...args);
+    if (this.#node.gate <= 900) logCall(this.#node, this.#bound, Level.WARNING, own.warning, null, message, ...args);
   }
 
   /** Logs at INFO. */
   info(message: unknown, ...args: unknown[]): void {
-    if (this.#node.gate <= 800) this.#log(Level.INFO, Logger.prototype.info, message, ...args);
+    if (this.#node.gate <= 800) logCall(this.#node, this.#bound, Level.INFO, own.info, null, message, ...args);
   }
 
   /** Logs at CONFIG. */
   config(message: unknown, ...args: unknown[]): void {
-    if (this.#node.gate <= 700) this.#log(Level.CONFIG, Logger.prototype.config, message, ...args);
+    if (this.#node.gate <= 700) logCall(this.#node, this.#bound, Level.CONFIG, own.config, null, message, ...args);
   }
 
   /** Logs at FINE. */
   fine(message: unknown, ...args: unknown[]): void {
-    if (this.#node.gate <= 500) this.#log(Level.FINE, Logger.prototype.fine, message, ...args);
+    if (this.#node.gate <= 500) logCall(this.#node, this.#bound, Level.FINE, own.fine, null, message, ...args);
   }
 
   /** Logs at FINER. */
   finer(message: unknown, ...args: unknown[]): void {
-    if (this.#node.gate <= 400) this.#log(Level.FINER, Logger.prototype.finer, message, ...args);
+    if (this.#node.gate <= 400) logCall(this.#node, this.#bound, Level.FINER, own.finer, null, message, ...args);
   }
 
   /** Logs at FINEST. */
   finest(message: unknown, ...args: unknown[]): void {
-    if (this.#node.gate <= 300) this.#log(Level.FINEST, Logger.prototype.finest, message, ...args);
+    if (this.#node.gate <= 300) logCall(this.#node, this.#bound, Level.FINEST, own.finest, null, message, ...args);
   }
 
   /** Logs at SEVERE. It does not end the process. */
@@ -133,17 +130,10 @@ export class Logger {
   /** Logs at INFO, as a library that takes a console-like logger expects. */
   log(message: string, ...args: unknown[]): void;
   log(first: unknown, ...rest: unknown[]): void {
-    if (isA(first, LogRecord)) {
-      if (this.isLoggable(first.getLevel())) this.#logRecord(first);
-      return;
-    }
-    const level = isA(first, Level)
-      ? first
-      : typeof first === "string" && rest.length > 0
-      ? levelName(first)
-      : undefined;
-    if (level === undefined) this.#log(Level.INFO, Logger.prototype.log, first, ...rest);
-    else this.#log(level, Logger.prototype.log, rest[0], ...rest.slice(1));
+    if (isA(first, LogRecord)) return logRecord(this.#node, this.#bound, first);
+    const level = rest.length > 0 ? toLevel(first) : undefined;
+    if (level === undefined) this.#log(Level.INFO, own.log, null, first, rest);
+    else this.#log(level, own.log, null, rest.shift(), rest);
   }
 
   /** Logs with the source given, which spares the look at the stack. */
@@ -154,7 +144,7 @@ export class Logger {
     message: unknown,
     ...args: unknown[]
   ): void {
-    this.#logFrom(level, [sourceClass, sourceMethod], null, message, args);
+    this.#log(level, own.logp, { source: [sourceClass, sourceMethod] }, message, args);
   }
 
   /** Logs a key of the given bundle. */
@@ -172,25 +162,32 @@ export class Logger {
     const isName = (value: unknown) => value === null || typeof value === "string";
     const sourced = isName(rest[0]) && isName(rest[1]) && typeof rest[2] === "object" && typeof rest[3] === "string";
     const [bundle, key, ...args] = sourced ? rest.slice(2) : rest;
-    this.#logFrom(level, sourced ? rest : Logger.prototype.logrb, bundle as Messages | null, key, args);
+    this.#log(
+      level,
+      own.logrb,
+      { source: sourced ? [rest[0], rest[1]] : undefined, bundle: bundle as Messages },
+      key,
+      args,
+    );
   }
 
   /** Logs `ENTRY` and the arguments, at FINER. One array stands for its items, as in Java. */
   entering(sourceClass: string, sourceMethod: string, ...args: unknown[]): void {
     if (this.#node.gate > 400) return;
-    const values: unknown[] = args.length === 1 && isA(args[0], Array) ? [...args[0]] : args;
-    const message = ["ENTRY", ...values.map((_, i) => `{${i}}`)].join(" ");
-    this.#logFrom(Level.FINER, [sourceClass, sourceMethod], null, message, values);
+    const values: unknown[] = args.length === 1 && isA(args[0], Array) && args[0].length <= 100 ? args[0] : args;
+    const message = ["ENTRY", ...Array.from(values, (_, i) => `{${i}}`)].join(" ");
+    this.#log(Level.FINER, own.entering, { source: [sourceClass, sourceMethod] }, message, values);
   }
 
   /** Logs `RETURN` and the result, if one is given, at FINER. */
   exiting(sourceClass: string, sourceMethod: string, ...result: [result?: unknown]): void {
-    this.#logFrom(Level.FINER, [sourceClass, sourceMethod], null, result.length > 0 ? "RETURN {0}" : "RETURN", result);
+    const message = result.length > 0 ? "RETURN {0}" : "RETURN";
+    this.#log(Level.FINER, own.exiting, { source: [sourceClass, sourceMethod] }, message, result);
   }
 
   /** Logs `THROW` and the error, at FINER. */
   throwing(sourceClass: string, sourceMethod: string, thrown: unknown): void {
-    this.#logFrom(Level.FINER, [sourceClass, sourceMethod], null, "THROW", [], thrown);
+    this.#log(Level.FINER, own.throwing, { source: [sourceClass, sourceMethod], thrown }, "THROW", []);
   }
 
   /** Whether a record at that level would pass this logger's level, its own or inherited. */
@@ -287,63 +284,13 @@ export class Logger {
     return this.#started();
   }
 
-  #log(level: Level, entry: Entry, message: unknown, ...args: unknown[]): void {
-    const node = this.#node;
-    if (!node.allows(level) || !enter()) return;
-    let record: LogRecord | undefined;
-    try {
-      record = recordFromCall(level, node.effectiveBundle(), message, args);
-      record.setLoggerName(node.name);
-      if (globals.inferSource) setEntry(record, entry);
-      dispatch(node, this.#bound, record);
-    } catch (error) {
-      reportLoggerError("Dropped a record that could not be made", error);
-    } finally {
-      leave();
-      if (record !== undefined) setEntry(record, null);
-    }
-  }
-
-  #logFrom(
-    given: Level,
-    source: readonly unknown[] | Entry,
-    bundle: ResourceBundle | Messages | null,
-    message: unknown,
-    args: unknown[],
-    thrown?: unknown,
-  ): void {
-    const node = this.#node;
-    const level = isA(given, Level) ? given : typeof given === "string" && levelName(given) || Level.INFO;
-    if (!node.allows(level) || !enter()) return;
-    let record: LogRecord | undefined;
-    try {
-      record = recordFromCall(level, bundle ? toBundle(bundle) : node.effectiveBundle(), message, args);
-      record.setLoggerName(node.name);
-      if (thrown !== undefined) record.setThrown(thrown);
-      if (typeof source !== "function") {
-        record.setSourceClassName(sourceName(source[0]));
-        record.setSourceMethodName(sourceName(source[1]));
-      } else if (globals.inferSource) setEntry(record, source);
-      dispatch(node, this.#bound, record);
-    } catch (error) {
-      reportLoggerError("Dropped a record that could not be made", error);
-    } finally {
-      leave();
-      if (record !== undefined) setEntry(record, null);
-    }
-  }
-
-  #logRecord(record: LogRecord): void {
-    if (!enter()) return;
-    try {
-      dispatch(this.#node, this.#bound, addsToRecords(this.#bound) ? copyRecord(record) : record);
-    } catch (error) {
-      reportLoggerError("Dropped a record that could not be made", error);
-    } finally {
-      leave();
-    }
+  #log(level: unknown, entry: Entry, details: CallDetails | null, message: unknown, args: unknown[]): void {
+    logCall(this.#node, this.#bound, toLevel(level) ?? Level.INFO, entry, details, message, ...args);
   }
 }
+
+/** The methods as they are defined here, which is how they show on the stack. */
+const own = Logger.prototype;
 
 /** `instanceof` that a revoked proxy cannot make throw. */
 function isA<T>(value: unknown, type: abstract new(...args: never[]) => T): value is T {
@@ -354,11 +301,8 @@ function isA<T>(value: unknown, type: abstract new(...args: never[]) => T): valu
   }
 }
 
-/** `log("warn", "text")`, as winston has it. */
-function levelName(name: string): Level | undefined {
-  return /^[a-z]{1,20}$/i.test(name) ? findLevel(name) : undefined;
-}
-
-function sourceName(name: unknown): string | null {
-  return typeof name === "string" ? name : name === null || name === undefined ? null : valueText(name, new Copier());
+/** A level, or its name: `log("warn", "text")` is how winston has it. */
+function toLevel(value: unknown): Level | undefined {
+  if (typeof value === "string") return /^[a-z]{1,20}$/i.test(value) ? findLevel(value) : undefined;
+  return isA(value, Level) ? value : undefined;
 }
