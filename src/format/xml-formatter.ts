@@ -74,7 +74,7 @@ export class XMLFormatter extends Formatter {
       + element("class", record.getSourceClassName())
       + element("method", record.getSourceMethodName())
       + `  <thread>${record.getThreadID()}</thread>\n`
-      + element("message", key === null ? null : message);
+      + element("message", key === null ? "" : message);
 
     const translated = key !== null && typeof record.getResourceBundle()?.getString(key) === "string";
     if (translated) xml += element("key", key) + element("catalog", record.getResourceBundleName() ?? "");

@@ -52,7 +52,8 @@ export function commandFor(path, { runtime = RUNTIME, permissions = ["--allow-al
  */
 export function start(path, { cwd, env, wrapper = [], timeoutMs = 60_000, ...options } = {}) {
   const [command, ...args] = [...wrapper, ...commandFor(path, options)];
-  const child = spawn(command, args, { cwd, env: { ...process.env, NO_COLOR: "", FORCE_COLOR: "", ...env } });
+  const inherited = Object.entries(process.env).filter(([name]) => !/^(NO_COLOR|FORCE_COLOR|JULOG_)/.test(name));
+  const child = spawn(command, args, { cwd, env: { ...Object.fromEntries(inherited), ...env } });
   const output = { stdout: "", stderr: "" };
   for (const name of ["stdout", "stderr"]) child[name].setEncoding("utf8").on("data", (text) => output[name] += text);
   const timer = setTimeout(() => child.kill("SIGKILL"), timeoutMs);

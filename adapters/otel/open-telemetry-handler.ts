@@ -1,0 +1,75 @@
+import { type LoggerProvider, logs } from "@opentelemetry/api-logs";
+import { ErrorManager } from "../../src/core/error-manager.ts";
+import { messageOf } from "../../src/core/formatter.ts";
+import { commonSettings } from "../../src/core/handler-settings.ts";
+import { Handler, type HandlerOptions } from "../../src/core/handler.ts";
+import type { LogRecord } from "../../src/core/log-record.ts";
+import type { Kind } from "../../src/core/setting-kinds.ts";
+import { declareSettings, readSettings } from "../../src/core/settings.ts";
+import { toOtelRecord } from "../../src/service/otel-record.ts";
+
+/** Options of {@linkcode OpenTelemetryHandler}. Its level is ALL by default. */
+export interface OpenTelemetryHandlerOptions extends HandlerOptions {
+  /** By default the global provider, which may be set later. */
+  loggerProvider?: LoggerProvider;
+}
+
+type Provider = LoggerProvider & { forceFlush?(): Promise<void> };
+
+const provider: Kind<Provider> = {
+  expected: "a LoggerProvider",
+  read: (value) => typeof (value as Provider | null)?.getLogger === "function" ? value as Provider : undefined,
+};
+
+const SETTINGS = { loggerProvider: { kind: provider, fallback: null, codeOnly: true } };
+
+/**
+ * Hands each record to OpenTelemetry's logs API, inside the active trace. Batching, retries and export are the SDK's.
+ *
+ * @example
+ * ```ts
+ * Logger.getLogger("").addHandler(new OpenTelemetryHandler({ loggerProvider }));
+ * ```
+ */
+export class OpenTelemetryHandler extends Handler {
+  readonly #given: Provider | null;
+
+  static {
+    declareSettings(this, { ...commonSettings(), ...SETTINGS });
+  }
+
+  /** What `options` leaves out is read from the configuration. */
+  constructor(options: OpenTelemetryHandlerOptions = {}) {
+    super(options);
+    this.#given = readSettings(new.target, SETTINGS, options).loggerProvider;
+  }
+
+  /** Emits the record, with its logger's name as the instrumentation scope. */
+  publish(record: LogRecord): void {
+    if (!this.isLoggable(record)) return;
+    try {
+      const message = this.getFormatter()?.formatMessage(record) ?? messageOf(record);
+      this.#provider().getLogger(record.getLoggerName() || "root").emit(toOtelRecord(record, message));
+    } catch (error) {
+      this.reportError("Dropped a record that OpenTelemetry did not take", error, ErrorManager.WRITE_FAILURE);
+    }
+  }
+
+  /** Has the provider export what it holds. */
+  async flush(): Promise<void> {
+    try {
+      await this.#provider().forceFlush?.();
+    } catch (error) {
+      this.reportError("OpenTelemetry could not export its records", error, ErrorManager.FLUSH_FAILURE);
+    }
+  }
+
+  /** Flushes. The provider stays open: it is the program's. */
+  close(): Promise<void> {
+    return this.flush();
+  }
+
+  #provider(): Provider {
+    return this.#given ?? logs.getLoggerProvider();
+  }
+}

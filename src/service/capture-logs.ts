@@ -1,0 +1,69 @@
+import { messageOf } from "../core/formatter.ts";
+import { Handler } from "../core/handler.ts";
+import { checkLevel, Level } from "../core/level.ts";
+import type { LogRecord } from "../core/log-record.ts";
+import { Logger } from "../core/logger.ts";
+
+/** What {@linkcode captureLogs} has caught. */
+export interface LogCapture {
+  /** The records so far, with their values as they were at the call. The thrown error is the very one that was logged. */
+  readonly records: LogRecord[];
+  /** Their messages, with the placeholders filled. */
+  messages(): string[];
+  /** Gives the logger its level and handlers back. A second call does nothing. */
+  restore(): void;
+  /** Restores at the end of a `using` block. */
+  [Symbol.dispose](): void;
+}
+
+class CapturingHandler extends Handler {
+  readonly records: LogRecord[] = [];
+
+  publish(record: LogRecord): void {
+    const copy = record.snapshot();
+    copy.setThrown(record.getThrown());
+    this.records.push(copy);
+  }
+
+  flush(): void {}
+
+  close(): void {}
+}
+
+/**
+ * Catches the records of a logger and of those below it, in place of its own and its parents' handlers. By default it
+ * catches the root, at every level.
+ *
+ * @example
+ * ```ts
+ * using logs = captureLogs("shop");
+ * Logger.getLogger("shop.cart").fine("Order {0} placed", 17);
+ * assert.deepEqual(logs.messages(), ["Order 17 placed"]);
+ * ```
+ */
+export function captureLogs(logger: Logger | string = "", level: Level = Level.ALL): LogCapture {
+  const target = logger instanceof Logger ? logger : Logger.getLogger(logger);
+  const handler = new CapturingHandler();
+  const apply = (level: Level | null, useParent: boolean, handlers: readonly Handler[]) => {
+    target.setLevel(level);
+    target.setUseParentHandlers(useParent);
+    for (const each of target.getHandlers()) target.removeHandler(each);
+    for (const each of handlers) target.addHandler(each);
+  };
+  let before: Parameters<typeof apply> | null = [
+    target.getLevel(),
+    target.getUseParentHandlers(),
+    target.getHandlers(),
+  ];
+  apply(checkLevel(level), false, [handler]);
+  const restore = () => {
+    if (before !== null) apply(...before);
+    before = null;
+  };
+  return {
+    records: handler.records,
+    messages: () => handler.records.map(messageOf),
+    restore,
+    [Symbol.dispose]: restore,
+  };
+}

@@ -1,0 +1,116 @@
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import { runInNewContext } from "node:vm";
+import { JsonFormatter, PrettyFormatter, SimpleFormatter, XMLFormatter } from "../../mod.ts";
+import { ListHandler, loggerWith, recordOf } from "../support/parts.ts";
+
+const FORMATTERS = [new JsonFormatter(), new SimpleFormatter(), new PrettyFormatter(), new XMLFormatter()];
+const json = (values, message = "m") => JSON.parse(FORMATTERS[0].format(recordOf(message, values)));
+const field = (value) => json({ Fields: { value } }).fields.value;
+const fail = () => {
+  throw new Error("no");
+};
+
+function awkwardValues() {
+  const cycle = { name: "c" };
+  cycle.self = cycle;
+  const revoked = Proxy.revocable({}, {});
+  revoked.revoke();
+  const shared = { a: 1 };
+  return [
+    [cycle, { name: "c", self: "[Circular]" }],
+    [[shared, shared], [{ a: 1 }, { a: 1 }]],
+    [2n ** 70n, "1180591620717411303424"],
+    [Symbol("s"), "Symbol(s)"],
+    [NaN, "NaN"],
+    [Object.assign(Object.create(null), { a: 1 }), { a: 1 }],
+    [revoked.proxy, /^\[Unreadable/],
+    [new Proxy({}, { ownKeys: fail }), "[Unreadable: no]"],
+    [Object.defineProperty({ ok: 1 }, "bad", { get: fail, enumerable: true }), { ok: 1, bad: "[Unreadable: no]" }],
+    [{ toJSON: fail }, "[Unreadable: no]"],
+    [{ toString: fail }, { toString: "[Function fail]" }],
+    [{ toJSON: () => ({ mine: 1 }) }, { mine: 1 }],
+    [new Map([["k", new Set([1])], [{ a: 1 }, 2]]), { k: [1], '{"a":1}': 2 }],
+    [new Date(NaN), "Invalid Date"],
+    [Uint8Array.of(1, 255), "[2 bytes: 01ff]"],
+    [Float32Array.of(0.5), [0.5]],
+    [/a/g, "/a/g"],
+    [Promise.resolve(), "[Promise]"],
+    [JSON.parse('{"__proto__":{"a":1}}'), JSON.parse('{"__proto__":{"a":1}}')],
+    ["half \ud83d pair", "half \ufffd pair"],
+  ];
+}
+
+test("any value reads as something in a field", () => {
+  for (const [value, expected] of awkwardValues()) {
+    if (expected instanceof RegExp) assert.match(field(value), expected);
+    else assert.deepEqual(field(value), expected);
+  }
+});
+
+test("any value in any place of a log call gives one record in every formatter", () => {
+  const list = new ListHandler();
+  const log = loggerWith(list).with({ bound: 1 });
+  for (const [value] of awkwardValues()) {
+    log.info(value);
+    log.info("{0} {1,number} {v}", value, value, value, { v: value });
+    log.log(value, value);
+    log.throwing("a", "b", value);
+    log.entering("a", "b", value);
+    assert.equal(list.records.length, 5);
+    for (const record of list.records.splice(0).flatMap((each) => [each, each.snapshot()])) {
+      for (const formatter of FORMATTERS) assert.match(formatter.format(record), /\n$/);
+    }
+  }
+});
+
+test("every message of an error's causes and inner errors shows, with stack and own properties", () => {
+  const cycle = new Error("round");
+  cycle.cause = new Error("about", { cause: cycle });
+  const deep = new Error("one", { cause: new Error("two", { cause: new Error("three", { cause: "plain text" }) }) });
+  const foreign = runInNewContext("new RangeError('other realm')");
+  const error = Object.assign(new AggregateError([deep, cycle, foreign], "all"), { code: "E_SHOP" });
+  for (const formatter of FORMATTERS) {
+    const text = formatter.format(recordOf("m", { Thrown: error }));
+    for (const part of [
+      "all",
+      "one",
+      "two",
+      "three",
+      "plain text",
+      "round",
+      "about",
+      "other realm",
+      "E_SHOP",
+      "values.test.ts",
+    ]) {
+      assert.ok(text.includes(part), `${part} in ${text}`);
+    }
+  }
+  assert.deepEqual(Object.keys(json({ Thrown: error }).error).slice(0, 4), ["name", "message", "stack", "errors"]);
+  assert.deepEqual(json({ Thrown: "text" }).error, { name: "Thrown", message: "text" });
+});
+
+test("past 32 levels, 10,000 items or 16 MiB, a value is cut with a mark", () => {
+  const nested = (depth) => depth === 0 ? "end" : { a: nested(depth - 1) };
+  assert.deepEqual(field(nested(32)), nested(32));
+  assert.match(JSON.stringify(field(nested(33))), /\[Cut: more than 32 levels\]/);
+  assert.equal(field(Array(9999).fill(1)).at(-1), 1);
+  assert.deepEqual(field(new Array(2 ** 32 - 1)).slice(9998), [null, "[Cut: more than 10000 items]"]);
+
+  const endless = () =>
+    Object.defineProperties({}, { a: { get: endless, enumerable: true }, b: { get: endless, enumerable: true } });
+  assert.match(JSON.stringify(field(endless())), /more than 10000 items/);
+
+  const huge = "数".repeat(6_000_000);
+  const line = json({ Fields: { again: huge, small: "kept" }, Thrown: new Error("kept") }, huge);
+  assert.match(line.message.slice(-40), /数\[Cut: 407595 more characters\]$/);
+  assert.ok(line.fields.again.length < 200);
+  assert.deepEqual([line.fields.small, line.error.message], ["kept", "kept"]);
+});
+
+test("a message that repeats a large value, or is full of braces, stays within the limit", () => {
+  const limit = 17 * 2 ** 20;
+  assert.ok(json({ Parameters: ["x".repeat(2 ** 20)] }, "{0}".repeat(5000)).message.length < limit);
+  assert.equal(json({ Parameters: [] }, "{a".repeat(500_000)).message.length, 1_000_000);
+});

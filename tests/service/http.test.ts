@@ -1,0 +1,107 @@
+import assert from "node:assert/strict";
+import { connect } from "node:net";
+import { test } from "node:test";
+import { logFetch, logRequests } from "../../entries/http.ts";
+import { program, RUNTIME, start, until } from "../support/programs.ts";
+
+const servers = program(`
+  import http from "node:http";
+  import express from "express";
+  import { Hono } from "hono";
+  import { ConsoleHandler, JsonFormatter, Logger } from "julog";
+  import { logFetch, logRequests } from "julog/http";
+
+  const root = Logger.getLogger("");
+  root.removeHandler(root.getHandlers()[0]);
+  root.addHandler(new ConsoleHandler({ target: "stdout", formatter: new JsonFormatter() }));
+  const log = Logger.getLogger("app");
+  const ready = (port) => log.info("ready", { port });
+
+  async function work(path, body) {
+    await new Promise((resolve) => setTimeout(resolve, 5));
+    log.info("working", { body });
+    if (path === "/fail") throw new Error("broken");
+    if (path === "/hang") await new Promise((resolve) => setTimeout(resolve, 60000));
+    return "done";
+  }
+  const answer = async (request) => new Response(await work(new URL(request.url).pathname, await request.text()), { status: 201 });
+  const listen = (listener) => {
+    const server = http.createServer(listener).listen(0, "127.0.0.1", () => ready(server.address().port));
+  };
+  const serve = (fetch) => {
+    if (globalThis.Deno) Deno.serve({ hostname: "127.0.0.1", port: 0, onListen: ({ port }) => ready(port) }, fetch);
+    else ready(Bun.serve({ hostname: "127.0.0.1", port: 0, fetch, error: () => new Response("", { status: 500 }) }).port);
+  };
+
+  const kind = process.argv[2];
+  if (kind === "serve") serve(logFetch(answer));
+  if (kind === "hono") serve(logFetch(new Hono().all("*", (c) => answer(c.req.raw)).fetch));
+  if (kind === "express") {
+    listen(express().use(logRequests()).use(express.text()).use(async (req, res) => {
+      res.status(201).send(await work(req.path, req.body));
+    }));
+  }
+  if (kind === "node:http") {
+    const middleware = logRequests();
+    listen((req, res) => middleware(req, res, () => new Promise((resolve) => {
+      let body = "";
+      req.on("data", (chunk) => body += chunk).on("end", () => resolve(work(req.url.split("?")[0], body)));
+    }).then((text) => res.writeHead(201).end(text))).catch(() => res.writeHead(500).end()));
+  }
+`);
+
+for (const kind of ["express", "node:http", ...RUNTIME === "node" ? [] : ["serve", "hono"]]) {
+  test(`${kind}: each request gets one record and an id, when it fails or is aborted too`, async () => {
+    const server = start(servers, { args: [kind] });
+    const lines = () => server.output.stdout.split("\n").slice(0, -1).map((line) => JSON.parse(line));
+    const of = (id, logger) => lines().filter((line) => line.fields.requestId === id && line.logger === logger);
+    const outcome = (id) => until(() => of(id, "http")[0]);
+    try {
+      const { port } = (await until(() => lines()[0])).fields;
+      const post = async (path, id) => {
+        const headers = id === undefined ? {} : { "X-Request-Id": id };
+        const response = await fetch(`http://127.0.0.1:${port}${path}`, { method: "POST", body: "b", headers });
+        await response.text();
+        return response;
+      };
+
+      assert.equal((await post("/cart?token=secret", "a1")).headers.get("x-request-id"), "a1");
+      const { level, fields: { durationMs, ...fields } } = await outcome("a1");
+      assert.deepEqual([level, fields], ["INFO", { requestId: "a1", method: "POST", path: "/cart", status: 201 }]);
+      assert.ok(durationMs > 0);
+      assert.deepEqual(of("a1", "app").map((line) => line.fields.body), ["b"]);
+
+      for (const odd of [undefined, "two words", "x".repeat(65), "<b>"]) {
+        const id = (await post("/cart", odd)).headers.get("x-request-id");
+        assert.match(id, /^[\da-f-]{36}$/);
+        await outcome(id);
+      }
+
+      assert.equal((await post("/fail", "f1")).status, 500);
+      const failed = await outcome("f1");
+      assert.deepEqual([failed.level, failed.fields.status], ["SEVERE", 500]);
+      // The frameworks catch the error before the wrapper can see it.
+      if (kind === "serve" || kind === "node:http") assert.equal(failed.error.message, "broken");
+
+      const socket = connect(port, "127.0.0.1");
+      socket.write("GET /hang HTTP/1.1\r\nHost: x\r\nX-Request-Id: h1\r\n\r\n");
+      await until(() => of("h1", "app")[0]);
+      socket.destroy();
+      const aborted = await outcome("h1");
+      assert.deepEqual([aborted.level, aborted.message, aborted.fields.status], ["WARNING", "Request aborted", 499]);
+
+      assert.equal(lines().filter((line) => line.logger === "http").length, 7);
+      assert.doesNotMatch(server.output.stdout, /secret/);
+      assert.doesNotMatch(server.output.stderr, /deprecat|legacy/i);
+    } finally {
+      server.child.kill();
+      await server.ended;
+    }
+  });
+}
+
+test("a wrong option is refused by its name", () => {
+  assert.throws(() => logRequests({ header: "x" }), /no option "header"/);
+  assert.throws(() => logRequests({ idHeader: "a b" }), /idHeader is "a b"/);
+  assert.throws(() => logFetch(null), /Expected a fetch handler/);
+});
