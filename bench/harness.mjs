@@ -1,0 +1,62 @@
+// Runs contenders as fresh processes, in turns, and takes medians.
+
+import { execFileSync } from "node:child_process";
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import process from "node:process";
+import { fileURLToPath } from "node:url";
+
+export const ROOT = fileURLToPath(new URL("..", import.meta.url));
+
+/** How to run a script on each runtime. */
+export const COMMANDS = {
+  node: [process.execPath],
+  bun: [join(ROOT, "node_modules/.bin/bun")],
+  deno: [join(ROOT, "node_modules/.bin/deno"), "run", "--allow-all", "--no-config"],
+};
+
+export const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 5);
+
+export function median(values) {
+  return values.toSorted((a, b) => a - b)[values.length >> 1];
+}
+
+/** Runs a script below bench/ in `folder`, and returns the JSON that it prints last. */
+export function runScript(runtime, script, args, folder) {
+  const [command, ...flags] = COMMANDS[runtime];
+  const options = { cwd: folder, encoding: "utf8", stdio: ["ignore", "pipe", "inherit"] };
+  const stdout = execFileSync(command, [...flags, join(ROOT, "bench", script), ...args.map(String)], options);
+  return JSON.parse(stdout.trim().split("\n").at(-1));
+}
+
+/**
+ * `contenders` maps names to functions that take a new empty folder and give an object of numbers. Each runs once a
+ * round. The result maps the same names to the median of each number.
+ */
+export async function compare(contenders, rounds = ROUNDS) {
+  const samples = Object.fromEntries(Object.keys(contenders).map((name) => [name, []]));
+  for (let round = 0; round < rounds; round++) {
+    for (const [name, measure] of Object.entries(contenders)) {
+      const folder = mkdtempSync(join(tmpdir(), "julog-bench-"));
+      try {
+        samples[name].push(await measure(folder));
+      } finally {
+        rmSync(folder, { recursive: true, force: true });
+      }
+    }
+  }
+  const medians = (list) => Object.keys(list[0]).map((key) => [key, median(list.map((sample) => sample[key]))]);
+  return Object.fromEntries(Object.entries(samples).map(([name, list]) => [name, Object.fromEntries(medians(list))]));
+}
+
+/** A cell of the table: `ratio` times the peer, marked if that is short of `must`, and julog's own figure. */
+export function ratioCell(ratio, must, own) {
+  return `${ratio.toFixed(ratio < 10 ? 2 : 0)}×${ratio < must ? " **short**" : ""}${
+    own === undefined ? "" : ` (${own})`
+  }`;
+}
+
+export function rateText(perSecond) {
+  return `${Math.round(perSecond / 1000)}k/s`;
+}
