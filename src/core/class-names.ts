@@ -2,13 +2,35 @@
 export type NamedClass = abstract new(...args: never[]) => object;
 
 // Names are given, never taken from the class itself, whose own name a minifier changes.
-const classes = new Map<string, NamedClass>();
-const names = new WeakMap<object, string[]>();
+let classes = new Map<string, NamedClass>();
+let names = new Map<object, readonly string[]>();
 
 /** Lets the configuration name a class. Of a class's names, an earlier one wins where both have a setting. */
 export function addClassName(name: string, named: NamedClass): void {
   classes.set(name, named);
   names.set(named, [...new Set([...names.get(named) ?? [], name])]);
+}
+
+/** Knows further classes while the synchronous `action` runs. */
+export function withClassNames<T>(further: Readonly<Record<string, NamedClass>>, action: () => T): T {
+  const before = { classes, names };
+  [classes, names] = [new Map(classes), new Map(names)];
+  try {
+    for (const [name, named] of Object.entries(further)) addClassName(name, named);
+    return action();
+  } finally {
+    ({ classes, names } = before);
+  }
+}
+
+export function allClassNames(): Iterable<string> {
+  return classes.keys();
+}
+
+/** Parts Tomcat's `1audit.FileHandler` into `1audit.` and `FileHandler`. A prefix starts with a digit. */
+export function splitPrefix(name: string): [prefix: string, className: string] {
+  const prefix = classes.has(name) ? "" : /^\d[^.]*\./.exec(name)?.[0] ?? "";
+  return [prefix, name.slice(prefix.length)];
 }
 
 export function classNamed(name: string): NamedClass | undefined {

@@ -8,10 +8,10 @@ export function setSealed(value: boolean): void {
   sealed = value;
 }
 
-/** Runs the synchronous `action` with the right to change a sealed configuration. */
-export function withControl<T>(action: () => T): T {
+/** Runs the synchronous `action` with the right to change a sealed configuration, or without that right. */
+export function withControl<T>(action: () => T, granted = true): T {
   const before = privileged;
-  privileged = true;
+  privileged = granted;
   try {
     return action();
   } finally {

@@ -9,22 +9,34 @@ export interface PropertyStore {
   get(key: string): Property | undefined;
   /** Put before a class's name while one of several handlers of that class is made: `"1audit."`, or else `""`. */
   readonly prefix: string;
+  /** Whether it is a configuration, and not the program, that makes the handlers which read it. */
+  readonly loading: boolean;
   /** Hears what is wrong with a property. */
   warn(property: Property, problem: string): void;
 }
 
-let store: PropertyStore = { get: () => undefined, prefix: "", warn: (_, problem) => warn(problem) };
+let running: PropertyStore = { get: () => undefined, prefix: "", loading: false, warn: (_, problem) => warn(problem) };
+let scoped: PropertyStore | undefined;
 
 export function propertyStore(): PropertyStore {
+  if (scoped !== undefined) return scoped;
   ensureStarted();
-  return store;
+  return running;
 }
 
-/** Returns the store that was in use. */
-export function swapPropertyStore(next: PropertyStore): PropertyStore {
-  const before = store;
-  store = next;
-  return before;
+export function setPropertyStore(store: PropertyStore): void {
+  running = store;
+}
+
+/** Lets the synchronous `action` read its settings from `store`. Such a read is no first use. */
+export function withPropertyStore<T>(store: PropertyStore, action: () => T): T {
+  const before = scoped;
+  scoped = store;
+  try {
+    return action();
+  } finally {
+    scoped = before;
+  }
 }
 
 /** Fills in `${NAME}` and `${NAME:-default}`. Throws if a variable without a default is unset or out of reach. */

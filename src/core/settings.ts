@@ -14,6 +14,8 @@ export interface Setting<T> {
   readonly using?: string;
   /** A bad configured value throws, because the fallback would send the logs to the wrong place. */
   readonly strict?: boolean;
+  /** There is no handler without it. Implies `strict`. */
+  readonly required?: boolean;
   /** The value stays out of messages. */
   readonly secret?: boolean;
   /** Blanks around the value are part of it. */
@@ -35,6 +37,11 @@ const tables = new WeakMap<object, SettingTable>();
 /** States all the options of a class, inherited ones too. Subclasses that state none have the same. */
 export function declareSettings(owner: NamedClass, table: SettingTable): void {
   tables.set(owner, table);
+}
+
+/** Whether the class has stated its options itself, so that it has no others. */
+export function declaresSettings(owner: NamedClass): boolean {
+  return tables.has(owner);
 }
 
 export function settingsOf(owner: NamedClass): SettingTable {
@@ -104,7 +111,12 @@ export function findProperty(owners: readonly string[], name: string): [key: str
 function configured(owners: readonly string[], name: string, setting: Setting<unknown>): unknown {
   const fallback = () => typeof setting.fallback === "function" ? setting.fallback() : setting.fallback;
   const found = setting.codeOnly ? undefined : findProperty(owners, name);
+  if (found === undefined && setting.required) {
+    const key = `${propertyStore().prefix}${owners[0] ?? "The handler"}.${name}`;
+    throw new RangeError(`${key.replace("java.util.logging.", "")} is not set; it must be ${setting.kind.expected}`);
+  }
   if (found === undefined) return fallback();
+  const strict = setting.strict || setting.required;
   const [key, property] = found;
   const label = key.replace("java.util.logging.", "");
   let problem: string;
@@ -113,13 +125,13 @@ function configured(owners: readonly string[], name: string, setting: Setting<un
     const typed = setting.verbatim ? expanded : expanded.trim();
     const value = setting.kind.read(typed);
     if (value !== undefined) return value;
-    if (typed === "" && !setting.strict) return fallback();
+    if (typed === "" && !strict) return fallback();
     problem = mismatch(label, setting, typed);
   } catch (error) {
-    if (setting.strict && !(error instanceof RangeError)) throw error;
+    if (strict && !(error instanceof RangeError)) throw error;
     problem = `${label}: ${errorSummary(error)}`;
   }
-  if (setting.strict) throw new SettingError(problem, property);
+  if (strict) throw new SettingError(problem, property);
   const value = fallback();
   propertyStore().warn(property, `${problem}; using ${setting.using ?? value ?? "none"}`);
   return value;

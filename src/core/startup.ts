@@ -5,6 +5,11 @@ export function atFirstUse(configure: () => void): void {
   pending = configure;
 }
 
+/** For a program that configures logging before it uses it: what would be replaced at once need not be opened. */
+export function skipFirstUse(): void {
+  pending = null;
+}
+
 export function ensureStarted(): void {
   if (pending === null) return;
   const configure = pending;

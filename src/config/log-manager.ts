@@ -1,0 +1,230 @@
+import { addClassName } from "../core/class-names.ts";
+import { checkControl, setSealed, withControl } from "../core/control.ts";
+import { SecurityError } from "../core/errors.ts";
+import type { Filter } from "../core/filter.ts";
+import type { Formatter } from "../core/formatter.ts";
+import { setRedactedByCode } from "../core/global-settings.ts";
+import type { Handler } from "../core/handler.ts";
+import type { Level } from "../core/level.ts";
+import { allNodes } from "../core/logger-node.ts";
+import type { Logger } from "../core/logger.ts";
+import { propertyStore } from "../core/property-store.ts";
+import { names } from "../core/setting-kinds.ts";
+import { checkOption } from "../core/settings.ts";
+import { ensureStarted } from "../core/startup.ts";
+import { shown } from "../text/value-text.ts";
+import { nameBuiltIns } from "./built-ins.ts";
+import { drained } from "./closing.ts";
+import { ConfigurationFile } from "./configuration-file.ts";
+import { type ConfigurationMapper, mapped } from "./mapper.ts";
+import { ownSetting } from "./own-settings.ts";
+import * as running from "./running.ts";
+import { parseSource } from "./source.ts";
+
+/**
+ * The right to change a sealed configuration.
+ *
+ * @example
+ * ```ts
+ * const key = LogManager.getLogManager().seal();
+ * key.run(() => Logger.getLogger("shop").setLevel(Level.FINE));
+ * ```
+ */
+export interface ConfigurationKey {
+  /** Calls `action` with the right, and returns its result. The right ends at its first `await`. */
+  run<T>(action: () => T): T;
+  /** Lifts the seal. The key is then spent. */
+  unseal(): void;
+}
+
+const TEXT_NAME = "configuration";
+
+let manager: LogManager | undefined;
+
+/**
+ * Configures the loggers from `logging.properties`, and shuts them down. At the first use of logging, it reads the file
+ * that `JULOG_CONFIG` names; without one, INFO and above go to the console.
+ *
+ * @example
+ * ```ts
+ * const manager = LogManager.getLogManager();
+ * manager.readConfiguration("handlers = FileHandler\nFileHandler.pattern = logs/shop.xml\nshop.level = FINE");
+ * await manager.shutdown();
+ * ```
+ */
+export class LogManager {
+  private constructor() {}
+
+  /** The one manager. Asking for it is not yet a use of logging. */
+  static getLogManager(): LogManager {
+    return manager ??= new LogManager();
+  }
+
+  /**
+   * Starts over from a properties text. Levels set in code are cleared, and handlers added in code are closed.
+   * Configured handlers whose settings are the same stay open. A bad key gets a warning on stderr.
+   *
+   * @throws SyntaxError if it cannot be parsed, or RangeError if it is over 4 MiB. Nothing has changed then.
+   */
+  readConfiguration(content: string | Uint8Array | ArrayBuffer): void {
+    checkControl("read a configuration");
+    running.load(parseSource(TEXT_NAME, content), "replace");
+  }
+
+  /**
+   * As {@linkcode LogManager.readConfiguration}, from a file. With `watch`, each later version of the file is applied as
+   * by {@linkcode LogManager.updateConfiguration}; the default is the file's own `julog.watch`, or else false.
+   *
+   * @throws LogIOError if the file cannot be read, or SecurityError if Deno denies it. Nothing has changed then.
+   */
+  readConfigurationFile(path: string | URL, options: { watch?: boolean } = {}): void {
+    checkControl("read a configuration");
+    const { watch } = options;
+    const watching = watch === undefined ? undefined : checkOption("watch", running.WATCH_SETTING.watch, watch);
+    running.loadFile(new ConfigurationFile(path), watching);
+  }
+
+  /**
+   * Goes over to a new properties text, and touches only what differs from the old one: other levels and handlers that
+   * code has set stay. Keys that the new text lacks are removed, unless `mapper` keeps them.
+   *
+   * @example
+   * ```ts
+   * manager.updateConfiguration("shop.level = FINE", () => (old, next) => next ?? old);
+   * ```
+   */
+  updateConfiguration(content: string | Uint8Array | ArrayBuffer, mapper?: ConfigurationMapper | null): void {
+    checkControl("update the configuration");
+    const source = parseSource(TEXT_NAME, content);
+    ensureStarted();
+    running.load(mapper ? mapped(running.currentProperties(), source, mapper) : source, "update");
+  }
+
+  /** A key's text, untrimmed and with its `${NAME}` as typed; null if there is no such key. */
+  getProperty(key: string): string | null {
+    return propertyStore().get(key)?.value ?? null;
+  }
+
+  /**
+   * Reads `<registered name>.<name>` for a handler, formatter or filter of your own, trimmed and with `${NAME}` filled
+   * in. Call it while `owner` is constructed: it then sees the handler's prefix, and a reload that changes the value
+   * makes the handler anew. A value that is not of the fallback's type gets a warning.
+   *
+   * @example
+   * ```ts
+   * class PathFilter {
+   *   path = LogManager.getLogManager().getSetting(this, "path", "/health");
+   *   isLoggable(record: LogRecord) { return record.getFields().path !== this.path; }
+   * }
+   * ```
+   */
+  getSetting(owner: object, name: string): string | null;
+  /** As text, with a fallback. */
+  getSetting(owner: object, name: string, fallback: string): string;
+  /** As a number, which may be written as a size such as `10MB`. */
+  getSetting(owner: object, name: string, fallback: number): number;
+  /** As true or false. */
+  getSetting(owner: object, name: string, fallback: boolean): boolean;
+  /** As a level. */
+  getSetting(owner: object, name: string, fallback: Level): Level;
+  getSetting(owner: object, name: string, fallback: unknown = null): unknown {
+    return ownSetting(owner, name, fallback);
+  }
+
+  /**
+   * Lets the configuration name a class, which is made with no arguments and reads its settings under that name. If the
+   * configuration in force has missed the class, it takes it in now.
+   */
+  register(name: string, type: new(...args: never[]) => Handler | Formatter | Filter): void {
+    checkControl("register a class");
+    if (typeof name !== "string") throw new TypeError(`A class's name is text, not ${shown(name)}`);
+    if (!/^[^\s,]+$/.test(name)) throw new RangeError(`A class's name is one word with no comma, not ${shown(name)}`);
+    if (typeof type !== "function" || type.prototype === undefined) {
+      throw new TypeError(`Expected a class of handler, formatter or filter, not ${shown(type)}`);
+    }
+    nameBuiltIns();
+    addClassName(name, type);
+    running.takeInNewClasses();
+  }
+
+  /** The logger of that name if the program or the configuration has made it, or else null. */
+  getLogger(name: string): Logger | null {
+    ensureStarted();
+    return allNodes().get(name)?.logger ?? null;
+  }
+
+  /** The names of those loggers, with `""` for the root. */
+  getLoggerNames(): string[] {
+    ensureStarted();
+    return [...allNodes()].filter(([, node]) => node.logger !== null).map(([name]) => name);
+  }
+
+  /**
+   * Hides the values of these fields from every handler, beside those of `julog.redact`. A bare name matches at any
+   * depth and in any letter case, a dotted one that path. The list replaces the last, and outlasts reloads and `reset`.
+   *
+   * @example
+   * ```ts
+   * manager.setRedactedFields(["password", "card.number"]);
+   * ```
+   */
+  setRedactedFields(fields: readonly string[]): void {
+    checkControl("set the redacted fields");
+    setRedactedByCode(checkOption("fields", { kind: names, fallback: [] }, fields));
+  }
+
+  /** Calls `listener` after each configuration that is read or updated. What it throws gets a warning. */
+  addConfigurationListener(listener: () => void): this {
+    checkControl("add a configuration listener");
+    if (typeof listener !== "function") throw new TypeError(`A listener is a function, not ${shown(listener)}`);
+    running.listeners.add(listener);
+    return this;
+  }
+
+  /** Stops calling `listener`. */
+  removeConfigurationListener(listener: () => void): void {
+    checkControl("remove a configuration listener");
+    running.listeners.delete(listener);
+  }
+
+  /** Closes and removes every handler, the console's too, forgets all keys, and leaves only the root's level, INFO. */
+  reset(): void {
+    checkControl("reset the configuration");
+    running.reset();
+  }
+
+  /**
+   * Closes the handlers of all named loggers, and resolves once they, and any that a reload or `reset` closed, have
+   * drained. A later record still reaches the console; the other handlers report it as dropped.
+   */
+  shutdown(): Promise<void> {
+    checkControl("shut logging down");
+    running.closeAll();
+    return drained();
+  }
+
+  /**
+   * From now on, a change to the configuration, a named logger or a handler throws `SecurityError`, unless it is made
+   * through the returned key. This guards against a meddling dependency; it is no sandbox.
+   */
+  seal(): ConfigurationKey {
+    withControl(() => checkControl("seal the configuration again"), false);
+    ensureStarted();
+    setSealed(true);
+    let spent = false;
+    const run = <T>(action: () => T): T => {
+      if (spent) throw new SecurityError("This key has lifted its seal, and is spent");
+      return withControl(action);
+    };
+    const unseal = () => {
+      run(() => setSealed(false));
+      spent = true;
+    };
+    return { run, unseal };
+  }
+
+  /** Throws `SecurityError` if the caller may not change the configuration. */
+  checkAccess(): void {
+    checkControl("change logging");
+  }
+}

@@ -1,0 +1,28 @@
+import { type NamedClass, namesOf } from "../core/class-names.ts";
+import { Level } from "../core/level.ts";
+import { propertyStore } from "../core/property-store.ts";
+import { flag, type Kind, level, size, text } from "../core/setting-kinds.ts";
+import { readNamed } from "../core/settings.ts";
+import { shown } from "../text/value-text.ts";
+
+const number: Kind<number> = {
+  expected: "a number",
+  read: (value) => /^[-+]?\d+(\.\d+)?$/.test(value as string) ? Number(value) : size.read(value),
+};
+
+/** A setting of a user's class, read as the sort of value that `fallback` is. */
+export function ownSetting(owner: object, name: string, fallback: unknown): unknown {
+  if (Object(owner) !== owner) throw new TypeError(`Expected a handler, formatter or filter, not ${shown(owner)}`);
+  if (typeof name !== "string") throw new TypeError(`A setting's name is text, not ${shown(name)}`);
+  const type = (typeof owner === "function" ? owner : owner.constructor) as NamedClass;
+  const kind: Kind<unknown> = fallback instanceof Level
+    ? level
+    : typeof fallback === "number"
+    ? number
+    : typeof fallback === "boolean"
+    ? flag
+    : text;
+  // The built-in classes have no names before the first use.
+  propertyStore();
+  return readNamed(namesOf(type), { [name]: { kind, fallback } }, Object.create(null))[name];
+}

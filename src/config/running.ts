@@ -1,0 +1,113 @@
+// The configuration in force. LogManager checks rights and arguments; the work is done here.
+
+import { withControl } from "../core/control.ts";
+import { warn } from "../core/diagnostics.ts";
+import { refreshGlobals } from "../core/global-settings.ts";
+import { type PropertyStore, setPropertyStore, withPropertyStore } from "../core/property-store.ts";
+import { flag } from "../core/setting-kinds.ts";
+import { readNamed } from "../core/settings.ts";
+import { skipFirstUse } from "../core/startup.ts";
+import { isThenable } from "../text/kinds.ts";
+import { nameBuiltIns } from "./built-ins.ts";
+import type { ConfigurationFile } from "./configuration-file.ts";
+import { withLevelVariable } from "./level-variable.ts";
+import { readPlan } from "./plan.ts";
+import type { Properties, Source } from "./source.ts";
+import { storeOf } from "./store.ts";
+import { type Mode, Tree } from "./tree.ts";
+import { watchFile } from "./watch.ts";
+
+export const WATCH_SETTING = { watch: { kind: flag, fallback: false } } as const;
+
+const MOST_WARNINGS = 100;
+const NO_SOURCE: Source = { name: "", properties: new Map() };
+
+const tree = new Tree();
+export const listeners: Set<() => unknown> = new Set();
+
+/** `given` is without `JULOG_LEVEL`. */
+let current: { given: Properties; properties: Properties; store: PropertyStore } | undefined;
+let loading = false;
+let shutDown = false;
+let stopWatching: (() => void) | undefined;
+
+export function currentProperties(): Properties {
+  return current?.given ?? NO_SOURCE.properties;
+}
+
+export function load(source: Source, mode: Mode): void {
+  enact(source, withLevelVariable(source, warn), mode);
+  tellListeners();
+}
+
+/** Throws, and changes nothing, if the file cannot be read or parsed. `watch` overrules the file's `julog.watch`. */
+export function loadFile(file: ConfigurationFile, watch?: boolean): void {
+  const take = (source: Source, mode: Mode) => {
+    enact(source, withLevelVariable(source, warn), mode);
+    if (readNamed(["julog"], WATCH_SETTING, { watch }).watch) {
+      stopWatching ??= watchFile(file, (next) => take(next, "update"));
+    } else endWatch();
+    tellListeners();
+  };
+  take(file.read(), "replace");
+}
+
+export function reset(): void {
+  enact(NO_SOURCE, NO_SOURCE, "replace");
+}
+
+/** Makes what had to be left out for want of a class. */
+export function takeInNewClasses(): void {
+  if (current !== undefined && !loading && !shutDown) apply(current, "update");
+}
+
+export function closeAll(): void {
+  endWatch();
+  shutDown = true;
+  tree.closeAll();
+}
+
+function enact(given: Source, source: Source, mode: Mode): void {
+  if (loading) throw new Error("Cannot change the logging configuration while a handler of it is made or closed");
+  skipFirstUse();
+  nameBuiltIns();
+  if (mode === "replace") endWatch();
+  let warnings = 0;
+  const store = storeOf(source, ({ text }) => {
+    if (++warnings <= MOST_WARNINGS) warn(text);
+    else if (warnings === MOST_WARNINGS + 1) warn(`${source.name} has further faults; "julog check" lists them all`);
+  });
+  setPropertyStore(store);
+  shutDown = false;
+  apply(current = { given: given.properties, properties: source.properties, store }, mode);
+}
+
+function apply({ properties, store }: { properties: Properties; store: PropertyStore }, mode: Mode): void {
+  loading = true;
+  try {
+    withPropertyStore({ ...store, loading }, () => {
+      refreshGlobals();
+      withControl(() => tree.apply(readPlan(properties), mode));
+    });
+  } finally {
+    loading = false;
+  }
+}
+
+function endWatch(): void {
+  stopWatching?.();
+  stopWatching = undefined;
+}
+
+function tellListeners(): void {
+  const failed = (error: unknown) => warn("A configuration listener threw", error);
+  for (const listener of [...listeners]) {
+    try {
+      // Whoever listens does not hold the key just because its holder reloads.
+      const result = withControl(listener, false);
+      if (isThenable(result)) result.then(undefined, failed);
+    } catch (error) {
+      failed(error);
+    }
+  }
+}
