@@ -1,4 +1,5 @@
 import { addClassName } from "../core/class-names.ts";
+import { FileHandler } from "../file/file-handler.ts";
 import { JsonFormatter } from "../format/json-formatter.ts";
 import { PrettyFormatter } from "../format/pretty-formatter.ts";
 import { SimpleFormatter } from "../format/simple-formatter.ts";
@@ -15,7 +16,7 @@ let named = false;
 export function nameBuiltIns(): void {
   if (named) return;
   named = true;
-  const handlers = { ConsoleHandler, MemoryHandler, StreamHandler };
+  const handlers = { ConsoleHandler, FileHandler, MemoryHandler, StreamHandler };
   const formatters = { JsonFormatter, PrettyFormatter, SimpleFormatter, XMLFormatter };
   for (const [name, type] of Object.entries({ ...handlers, ...formatters })) {
     addClassName(JAVA_PACKAGE + name, type);

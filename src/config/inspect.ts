@@ -4,6 +4,9 @@ import { HandlerName } from "../core/handler-name.ts";
 import { Level } from "../core/level.ts";
 import { expandVariables, propertyStore, withPropertyStore } from "../core/property-store.ts";
 import { findProperty, readNamed, settingsOf } from "../core/settings.ts";
+import { FileHandler } from "../file/file-handler.ts";
+import { planFiles } from "../file/file-plan.ts";
+import type { FileSettings } from "../file/file-settings.ts";
 import { followTarget } from "../handlers/memory-handler.ts";
 import { nameBuiltIns } from "./built-ins.ts";
 import { splitKey } from "./key-checks.ts";
@@ -105,6 +108,7 @@ function inspectHandler(handler: HandlerName): InspectedHandler {
     const { name, type } = handler;
     const table = settingsOf(type);
     const values = readNamed(namesOf(type), table) as InspectedHandler["values"];
+    if (type === FileHandler || type.prototype instanceof FileHandler) planFiles(values as unknown as FileSettings);
     const texts: Record<string, string> = {};
     for (const [setting, { secret, codeOnly }] of Object.entries(table)) {
       const text = codeOnly ? undefined : findProperty(namesOf(type), setting)?.[1].value;

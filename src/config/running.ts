@@ -79,7 +79,8 @@ function enact(given: Source, source: Source, mode: Mode): void {
   });
   setPropertyStore(store);
   shutDown = false;
-  apply(current = { given: given.properties, properties: source.properties, store }, mode);
+  current = { given: given.properties, properties: source.properties, store };
+  apply(current, mode);
 }
 
 function apply({ properties, store }: { properties: Properties; store: PropertyStore }, mode: Mode): void {
