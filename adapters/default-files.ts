@@ -1,7 +1,13 @@
+import { installProcesses } from "../src/file/lock-owner.ts";
 import type { FileAdapter } from "../src/ports/files.ts";
+import { bunFiles } from "./bun/files.ts";
+import { denoFiles } from "./deno/files.ts";
+import { denoProcesses } from "./deno/processes.ts";
 import { nodeFiles } from "./node/files.ts";
+import { nodeProcesses } from "./node/processes.ts";
 
-/** The file adapter of the runtime that the program runs on. */
+/** The file adapter of the runtime that the program runs on. It also gives locks their view of who is running. */
 export function defaultFiles(): FileAdapter {
-  return nodeFiles;
+  installProcesses("Deno" in globalThis ? denoProcesses : nodeProcesses);
+  return "Deno" in globalThis ? denoFiles : "Bun" in globalThis ? bunFiles : nodeFiles;
 }

@@ -20,3 +20,9 @@ interface BuiltIns {
 export function builtIn<Name extends keyof BuiltIns>(name: Name): BuiltIns[Name] {
   return globalThis.process.getBuiltinModule(`node:${name}`) as BuiltIns[Name];
 }
+
+/** As {@linkcode builtIn}, for a module that is needed too often to look it up each time. */
+export function onFirstUse<Name extends keyof BuiltIns>(name: Name): () => BuiltIns[Name] {
+  let loaded: BuiltIns[Name] | undefined;
+  return () => loaded ??= builtIn(name);
+}

@@ -38,7 +38,7 @@ export interface FileHandlerOptions extends HandlerOptions {
   adapter?: FileAdapter;
 }
 
-const ADAPTER_METHODS = ["open", "stat", "list", "makeFolder", "rename", "remove", "folder"] as const;
+const ADAPTER_METHODS = ["open", "stat", "list", "makeFolder", "rename", "remove", "touch", "folder"] as const;
 
 const adapter: Kind<FileAdapter> = {
   expected: `a FileAdapter, with the methods ${ADAPTER_METHODS.join(", ")}`,

@@ -8,9 +8,11 @@ export interface FileInfo {
   readonly modifiedMs: number;
   /** Tells this file from others and stays with it through a rename: device and inode, on Linux. */
   readonly id: string;
+  /** True of a file that is still open but has no name left. An adapter that cannot tell leaves it out. */
+  readonly deleted?: boolean;
 }
 
-/** A file that a {@linkcode FileAdapter} has opened. */
+/** A file that a {@linkcode FileAdapter} has opened. It stays the same file when it is renamed or removed. */
 export interface OpenFile {
   /** Appends up to `length` bytes, from `offset` in `bytes`, and returns how many it took. Keeps no reference. */
   write(bytes: Uint8Array, offset: number, length: number): number;
@@ -24,11 +26,25 @@ export interface OpenFile {
   sync(): void;
   /** Closes the file. */
   close(): void;
+  /**
+   * Takes an exclusive lock that ends with `close` or with the process, as `flock` does; false if another has it.
+   * Where it exists, it proves the death of a writer at once.
+   */
+  tryLock?(): boolean;
 }
 
-/** Synchronous storage for log files. A failure is thrown as an error with a POSIX `code`, such as `ENOENT`. */
+/**
+ * Synchronous storage for log files. Paths are absolute, with `/` between their names. A failure is thrown as an error
+ * with a POSIX `code`, such as `ENOENT`.
+ *
+ * @example
+ * ```ts
+ * const loud: FileAdapter = { ...nodeFiles, remove: (path) => { console.log(path); nodeFiles.remove(path); } };
+ * new FileHandler({ pattern: "logs/app.log", adapter: loud });
+ * ```
+ */
 export interface FileAdapter {
-  /** Opens a file. `"append"` creates a missing one, with the permission bits `mode`. */
+  /** Opens a file. `"append"` creates a missing one with the permissions `mode`, and never waits for a pipe's reader. */
   open(path: string, purpose: "read" | "append", mode?: number): OpenFile;
   /** Describes what is at the path, following links; null if there is nothing. */
   stat(path: string): FileInfo | null;
@@ -36,10 +52,12 @@ export interface FileAdapter {
   list(folder: string): string[];
   /** Makes a folder and those above it. One that exists is no error. */
   makeFolder(path: string): void;
-  /** Moves a file or a folder in one step. */
+  /** Moves a file or a folder in one step. A file replaces a file; a folder replaces no file, and no folder in use. */
   rename(from: string, to: string): void;
   /** Removes a file or an empty folder. */
   remove(path: string): void;
+  /** Sets the `modifiedMs` of a file that exists. */
+  touch(path: string, modifiedMs: number): void;
   /** The absolute path of the folder that relative paths start from, the home folder or the temporary one. */
   folder(which: "current" | "home" | "temporary"): string;
 }
