@@ -23,7 +23,7 @@ export function instanceKind<T>(what: string, test: (value: unknown) => value is
     read(value) {
       const named = typeof value === "string" ? classNamed(value) : undefined;
       // Tested before it is made, since making a handler that was named by mistake would open files.
-      if (named !== undefined && !test(named.prototype) && "publish" in named.prototype) return undefined;
+      if (named !== undefined && "publish" in named.prototype) return undefined;
       const made = named === undefined ? value : Reflect.construct(named, []);
       return test(made) ? made : undefined;
     },

@@ -1,0 +1,48 @@
+// The time and the memory that a call below the level takes.
+
+import process from "node:process";
+import { pathOf } from "../values.mjs";
+
+const paths = Array.from({ length: 1024 }, (_, i) => pathOf(i));
+
+// Each library also has a logger that is on at this level, as a real program has: the engine cannot then drop the branch.
+const LOGGERS = {
+  async julog() {
+    const { Level, Logger } = await import("julog");
+    const on = Logger.getLogger("on");
+    on.setLevel(Level.FINE);
+    on.setUseParentHandlers(false);
+    return [on, Logger.getLogger("shop.http")];
+  },
+  async pino() {
+    const { default: pino } = await import("pino");
+    return ["debug", "info"].map((level) => pino({ level }, { write() {} }));
+  },
+  /** Shows that the probe sees an allocation where there is one. */
+  allocating() {
+    const logger = { debug: (...args) => globalThis.kept = args };
+    return [logger, logger];
+  },
+};
+
+const [on, off] = await LOGGERS[process.argv[2]]();
+for (let i = 0; i < 20_000; i++) on.debug("Served {0} at {1}", paths[i & 1023], i);
+
+function callOff(count) {
+  for (let i = 0; i < count; i++) off.debug("Served {0} at {1}", paths[i & 1023], i);
+}
+
+for (let i = 0; i < 1000; i++) callOff(20_000);
+const startMs = performance.now();
+for (let i = 0; i < 1000; i++) callOff(100_000);
+const nanos = (performance.now() - startMs) / 100;
+
+const jsc = globalThis.Bun && await import("bun:jsc");
+// Bun's byte count moves only at a collection, so there it is objects, each of 16 bytes at the least.
+const heapBytes = () => jsc ? jsc.heapStats().objectCount * 16 : process.memoryUsage().heapUsed;
+const growth = Array.from({ length: 21 }, () => {
+  const before = heapBytes();
+  callOff(10_000);
+  return (heapBytes() - before) / 10_000;
+});
+console.log(JSON.stringify({ nanos, bytes: growth.sort((a, b) => a - b)[10] }));

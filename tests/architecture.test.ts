@@ -1,0 +1,86 @@
+import assert from "node:assert/strict";
+import { readdirSync, readFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { test } from "node:test";
+import { ROOT } from "./support/programs.ts";
+
+/** A file imports from its own line and from those above it. */
+const LAYERS = [
+  ["src/ports"],
+  ["src/text"],
+  ["src/core"],
+  ["src/format"],
+  ["src/handlers"],
+  ["src/file"],
+  ["src/config", "src/sql", "src/service"],
+  ["src/read"],
+  ["src/cli"],
+  ["adapters"],
+  ["entries", "mod.ts"],
+];
+
+const files = ["src", "adapters", "entries"]
+  .flatMap((folder) => readdirSync(join(ROOT, folder), { recursive: true }).map((name) => join(folder, name)))
+  .filter((path) => path.endsWith(".ts"))
+  .concat("mod.ts");
+const codeOf = (file) => readFileSync(join(ROOT, file), "utf8").replace(/\/\*\*[^]*?\*\/|^\s*\/\/.*/gm, "");
+
+function importsOf(file) {
+  const found = codeOf(file).matchAll(
+    /^(?:import|export)( type)?\b[^;"=(]*?(?:from )?"([^"]+)"|\bimport\("([^"]+)"\)/gm,
+  );
+  return Array.from(found, ([, typeOnly, fixed, lazy]) => {
+    const name = fixed ?? lazy;
+    const own = name.startsWith(".");
+    return { target: own ? join(dirname(file), name) : name, own, typeOnly: typeOnly !== undefined };
+  });
+}
+
+const layerOf = (path) => LAYERS.findIndex((layer) => layer.some((prefix) => path.startsWith(prefix)));
+const loadedBy = (file) => importsOf(file).filter(({ typeOnly }) => !typeOnly);
+
+test("imports point one way, toward the core", () => {
+  assert.deepEqual(files.filter((file) => layerOf(file) < 0), []);
+  const upward = files.flatMap((file) =>
+    importsOf(file).filter(({ own, target }) => own && layerOf(target) > layerOf(file)).map(({ target }) =>
+      `${file} → ${target}`
+    )
+  );
+  assert.deepEqual(upward, []);
+});
+
+test("no module loads itself by way of others, and the julog entry loads no package", () => {
+  const done = new Set();
+  const packages = new Set();
+  const visit = (file, path) => {
+    assert.ok(!path.includes(file), [...path, file].join(" → "));
+    if (done.has(file) || !file.endsWith(".ts")) return;
+    for (const { own, target } of loadedBy(file)) own ? visit(target, [...path, file]) : packages.add(target);
+    done.add(file);
+  };
+  visit("mod.ts", []);
+  assert.deepEqual([[...packages], done.has("src/core/level.ts")], [[], true]);
+  for (const file of files) visit(file, []);
+  assert.ok(packages.has("kysely"));
+});
+
+test("src names no runtime and no driver", () => {
+  const faults = files.filter((file) => file.startsWith("src/")).flatMap((file) => {
+    const packages = importsOf(file).filter(({ own, target }) =>
+      !own && !(target === "kysely" && file.startsWith("src/sql/"))
+    );
+    const globals = codeOf(file).match(/\b(Deno|Bun|process|Buffer)\.[a-zA-Z]+|\bglobalThis\b/g) ?? [];
+    return [...packages.map(({ target }) => target), ...globals].map((name) => `${file}: ${name}`);
+  });
+  assert.deepEqual(faults, []);
+});
+
+test("npm and JSR get the same entries and version", () => {
+  const [npm, jsr] = ["package.json", "deno.json"].map((name) => JSON.parse(readFileSync(join(ROOT, name), "utf8")));
+  const { "./package.json": _, ...entries } = npm.exports;
+  const sources = Object.entries(entries).map((
+    [name, { types }],
+  ) => [name, types.replace(/dist\/types\/(.*)\.d/, "$1")]);
+  assert.deepEqual(Object.fromEntries(sources), jsr.exports);
+  assert.equal(npm.version, jsr.version);
+});
