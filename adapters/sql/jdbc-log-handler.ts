@@ -1,0 +1,74 @@
+import { integer, text } from "../../src/core/setting-kinds.ts";
+import { checkOption, declareSettings, readSettings } from "../../src/core/settings.ts";
+import { firstCharacters } from "../../src/sql/fit-row.ts";
+import { SqlHandler } from "../../src/sql/sql-handler.ts";
+import { type LogTableOptions, SHARED_SETTINGS } from "../../src/sql/sql-settings.ts";
+import type { Login } from "./server-url.ts";
+import { dialectFor } from "./url-dialect.ts";
+
+/** Options of {@linkcode JDBCLogHandler}. Each is also a properties key. */
+export interface JDBCLogHandlerOptions extends LogTableOptions, Login {
+  /** Where the database is. There is no default. */
+  url?: string;
+  /** The name of a Java driver class. It is accepted and not used: the URL picks the driver. */
+  driver?: string | null;
+}
+
+const SETTINGS = {
+  url: { kind: text, fallback: null, strict: true, required: true, secret: true },
+  driver: { kind: text, fallback: null, secret: true },
+  user: { kind: text, fallback: null },
+  password: { kind: text, fallback: null, secret: true },
+};
+
+/**
+ * A {@linkcode SqlHandler} made from a URL: `jdbc:postgresql://…`, `jdbc:mysql://…`, `jdbc:mariadb://…`,
+ * `jdbc:sqlite:…`, `postgres://…`, `mysql://…`, `libsql://…` or `file:…`. Only that database's driver is loaded.
+ *
+ * @example
+ * ```ts
+ * import { Logger } from "julog";
+ * import { JDBCLogHandler } from "julog/jdbc";
+ *
+ * const log = Logger.getLogger("shop");
+ * log.addHandler(new JDBCLogHandler("jdbc:sqlite:logs/shop.db"));
+ * log.info("Order {0} placed", 17);
+ * ```
+ */
+export class JDBCLogHandler extends SqlHandler {
+  static {
+    declareSettings(this, { ...SHARED_SETTINGS, ...SETTINGS });
+  }
+
+  /** What `options` leaves out, the URL too, is read from the configuration. */
+  constructor(options?: JDBCLogHandlerOptions);
+  /** @throws RangeError if the URL is malformed, or has a TLS setting that cannot be honoured. */
+  constructor(url: string, options?: JDBCLogHandlerOptions);
+  /** As in Java. Any driver name will do, since the URL picks the driver. */
+  constructor(driver: string, url: string, options?: JDBCLogHandlerOptions);
+  constructor(...args: (string | JDBCLogHandlerOptions | undefined)[]) {
+    const given = optionsOf(args);
+    const { url, user, password } = readSettings(new.target, SETTINGS, given);
+    if (url === null) throw new TypeError("A JDBCLogHandler needs a url, as an argument or in the configuration");
+    // Inherited, the dialect is read as an option and yet not refused as one that this class does not have.
+    super(Object.assign(Object.create({ dialect: dialectFor(url, { user, password }) }), given));
+  }
+
+  /** The first `length` characters of `text`. It never splits a surrogate pair, which counts as one. */
+  static truncate(text: string, length: number): string {
+    if (typeof text !== "string") throw new TypeError("Only a text can be truncated");
+    return firstCharacters(text, checkOption("length", { kind: integer(0), fallback: 0 }, length));
+  }
+}
+
+function optionsOf(args: readonly unknown[]): object {
+  const texts = typeof args[1] === "string" ? 2 : typeof args[0] === "string" ? 1 : 0;
+  const options = args[texts] === undefined ? {} : args[texts];
+  // A `URL` object is refused here, without being shown.
+  if (typeof options !== "object" || options === null || options instanceof URL) {
+    throw new TypeError(
+      "A JDBCLogHandler takes (url, options), (driver, url, options) or (options), with the URL as text",
+    );
+  }
+  return texts === 0 ? options : { ...options, url: args[texts - 1] };
+}

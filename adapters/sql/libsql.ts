@@ -1,0 +1,134 @@
+import { type Dialect, SqliteAdapter, SqliteIntrospector, SqliteQueryCompiler } from "kysely";
+import { codeOf, LogIOError } from "../../src/core/errors.ts";
+import { runtime } from "../../src/core/runtime.ts";
+import { type Link, linkDialect } from "../../src/sql/link-dialect.ts";
+import { driverError } from "./load-driver.ts";
+import { badUrl, decode, type Login, Parameters } from "./server-url.ts";
+
+const MEMORY = ":memory:";
+
+/** A local database, or a server's. */
+type Place = { readonly path: string } | { readonly url: string; readonly authToken: string | undefined };
+
+/**
+ * A Kysely dialect for SQLite files and libSQL servers, on the `@libsql/client` package. A `SqlHandler` sends each
+ * batch through it as one parameter. At the first query, a missing file is created with its folder, in WAL mode.
+ *
+ * @param url `file:logs/shop.db`, `jdbc:sqlite:logs/shop.db`, `file::memory:` or `libsql://host?authToken=…`.
+ * @throws RangeError if the URL is malformed, or has a TLS setting that cannot be honoured.
+ * @example
+ * ```ts
+ * new SqlHandler({ dialect: libsqlDialect("file:logs/shop.db") });
+ * ```
+ */
+export function libsqlDialect(url: string, login: Login = {}): Dialect {
+  return sqliteDialect(url, login, false);
+}
+
+/** With `readOnly`, a file is neither created nor changed. */
+export function sqliteDialect(url: string, login: Login, readOnly: boolean): Dialect {
+  const place = placeOf(url, login);
+  return linkDialect({
+    Adapter: SqliteAdapter,
+    Compiler: SqliteQueryCompiler,
+    Introspector: SqliteIntrospector,
+    mostLinks: 1,
+    begin: () => ["begin"],
+    open: () => open(place, readOnly),
+  });
+}
+
+function placeOf(url: string, login: Login): Place {
+  if (typeof url !== "string") throw new TypeError("A database URL is a text");
+  const [, scheme, rest, query = ""] =
+    /^(?:jdbc:)?(sqlite:file|sqlite|file|libsql):([^?]*)(?:\?(.*))?$/is.exec(url.trim()) ?? [];
+  if (scheme === undefined) throw badUrl("must start with file:, jdbc:sqlite: or libsql://");
+  const parameters = new Parameters(query);
+  if (scheme.toLowerCase() === "libsql") {
+    if (!/^\/\/(\[[\da-f:.]+\]|[\w.-]+)(:\d+)?(\/[\w./-]*)?$/i.test(rest)) {
+      throw badUrl("is not of the form libsql://host:port?authToken=token");
+    }
+    const authToken = parameters.take("authtoken");
+    const secure = parameters.flag("tls") ?? true;
+    parameters.refuseUnusedSecurity();
+    return { url: `${secure ? "https" : "http"}:${rest}`, authToken: login.password ?? authToken };
+  }
+  if ((parameters.take("password", "key") ?? login.password) != null) {
+    throw badUrl("names a SQLite file, which julog cannot protect with a password");
+  }
+  parameters.refuseUnusedSecurity();
+  // After `jdbc:sqlite:` comes a plain path, and after `file:` a URL's.
+  const isUrl = /file$/i.test(scheme);
+  if (isUrl && /^\/\/(?!\/|localhost\/)/i.test(rest)) {
+    throw badUrl("names a host; write file:folder/name or file:///folder/name");
+  }
+  const path = isUrl ? decode(rest.replace(/^\/\/(localhost)?/i, "")) : rest.replace(/^\/\//, "");
+  if (path === "") throw badUrl("names no file");
+  if (path === MEMORY || parameters.take("mode") === "memory") return { path: MEMORY };
+  // Resolved now, as a later change of folder must not lead to a second database.
+  const local = path.replace(/^\/(?=[a-z]:[\\/])/i, "");
+  return { path: /^([a-z]:)?[\\/]/i.test(local) ? local : `${runtime.files?.folder("current") ?? "."}/${local}` };
+}
+
+async function open(place: Place, readOnly: boolean): Promise<Link> {
+  let driver;
+  try {
+    driver = await import("@libsql/client");
+  } catch (error) {
+    throw driverError("@libsql/client", error);
+  }
+  const path = "path" in place && place.path !== MEMORY ? place.path : null;
+  const isEmpty = path !== null && prepareFile(path, readOnly);
+  const hangUp = new AbortController();
+  const client = driver.createClient({
+    ..."url" in place
+      ? place
+      : { url: `file:${path === null ? MEMORY : path.split("/").map(encodeURIComponent).join("/")}` },
+    concurrency: 1,
+    fetch: (request: Request) => fetch(request, { signal: hangUp.signal }),
+  });
+  let usable = true;
+  try {
+    // Readers then never hold up the writer, and a commit takes one sync instead of three.
+    if (isEmpty && !readOnly) await client.execute("pragma journal_mode = wal");
+    if (path !== null && readOnly) await client.execute("pragma query_only = on");
+  } catch (error) {
+    client.close();
+    throw error;
+  }
+  // The client gives each statement a connection of its own, unless it is told of the transaction.
+  let transaction: Awaited<ReturnType<typeof client.transaction>> | undefined;
+  return {
+    async run({ sql, parameters }) {
+      if (sql === "begin") transaction = await client.transaction("deferred");
+      else if (transaction !== undefined && (sql === "commit" || sql === "rollback")) {
+        await transaction[sql]().finally(() => transaction = undefined);
+      } else {
+        const result = await (transaction ?? client).execute({ sql, args: parameters as never[] }).catch((error) => {
+          usable &&= path === null || /CONSTRAINT|BUSY/.test(codeOf(error) ?? "");
+          throw error;
+        });
+        return { rows: result.rows, numAffectedRows: BigInt(result.rowsAffected), insertId: result.lastInsertRowid };
+      }
+      return { rows: [] };
+    },
+    isUsable: () => usable,
+    close() {
+      hangUp.abort();
+      client.close();
+    },
+  };
+}
+
+/** Makes sure of the file, as private as a log file, and tells whether it is still empty. */
+function prepareFile(path: string, readOnly: boolean): boolean {
+  const { files } = runtime;
+  if (files === null) return false;
+  const found = files.stat(path);
+  if (found?.kind === "folder") throw new LogIOError(`"${path}" is a folder`, { code: "EISDIR", path });
+  if (found !== null) return found.size === 0;
+  if (readOnly) throw new LogIOError(`there is no file "${path}"`, { code: "ENOENT", path });
+  files.makeFolder(path.replace(/[^\\/]*$/, ""));
+  files.open(path, "append", 0o640).close();
+  return true;
+}

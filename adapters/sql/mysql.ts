@@ -1,0 +1,144 @@
+import { type Dialect, MysqlAdapter, MysqlIntrospector, MysqlQueryCompiler, type QueryResult } from "kysely";
+import type { Socket } from "node:net";
+import { codeOf } from "../../src/core/errors.ts";
+import type { Statement } from "../../src/sql/flavor.ts";
+import { mysql } from "../../src/sql/flavors/mysql.ts";
+import { type Link, linkDialect } from "../../src/sql/link-dialect.ts";
+import { driverError } from "./load-driver.ts";
+import { badUrl, type Login, parseServerUrl } from "./server-url.ts";
+import { takeTlsSettings, tlsOptions, type TlsSettings } from "./tls-settings.ts";
+
+export const MYSQL_SCHEMES = ["mysql", "mariadb"];
+
+type Callback = (error: unknown, result: unknown) => void;
+
+/** The part of a mysql2 connection that is used. */
+interface Connection {
+  readonly stream: Socket;
+  query(sql: string, done: Callback): void;
+  execute(sql: string, parameters: readonly unknown[], done: Callback): void;
+  on(event: "error" | "end", listener: () => void): void;
+  end(done: () => void): void;
+  destroy(): void;
+}
+
+/**
+ * A Kysely dialect for MySQL and MariaDB, on the `mysql2` package. A `SqlHandler` sends its batches through it as
+ * prepared inserts of many rows. It connects at the first query, works in UTC, and its idle connections keep no
+ * process alive.
+ *
+ * @param url A `mysql://` or `mariadb://` URL, with or without `jdbc:` before it.
+ * @throws RangeError if the URL is malformed, or has a TLS setting that cannot be honoured.
+ * @example
+ * ```ts
+ * new SqlHandler({ dialect: mysqlDialect("mysql://logger@db.internal/shop", { password }) });
+ * ```
+ */
+export function mysqlDialect(url: string, login: Login = {}): Dialect {
+  const { hosts: [{ host, port }, ...others], database, user, password, parameters } = parseServerUrl(
+    url,
+    MYSQL_SCHEMES,
+    login,
+  );
+  if (others.length > 0) throw badUrl("names several hosts, which only works with PostgreSQL");
+  const tls = takeTlsSettings(parameters);
+  // mysql2 would compare the certificate with "localhost" instead.
+  if (tls.mode === "verify-full" && /:|^[\d.]+$/.test(host)) {
+    throw badUrl("asks to check the server's name but gives an IP address; give the name, or use sslMode=VERIFY_CA");
+  }
+  const options = {
+    host: host || "localhost",
+    port,
+    socketPath: parameters.take("socketpath", "socket", "localsocket"),
+    database,
+    user,
+    password,
+    allowPublicKeyRetrieval: parameters.flag("allowpublickeyretrieval"),
+  };
+  parameters.refuseUnusedSecurity();
+  return linkDialect({
+    Adapter: MysqlAdapter,
+    Compiler: MysqlQueryCompiler,
+    Introspector: MysqlIntrospector,
+    mostLinks: 4,
+    begin: (modes) => modes === "" ? ["begin"] : [`set transaction ${modes}`, "begin"],
+    open: () => open(options, tls),
+  });
+}
+
+async function open(options: object, tls: TlsSettings): Promise<Link> {
+  let driver;
+  try {
+    driver = (await import("mysql2")).default;
+  } catch (error) {
+    throw driverError("mysql2", error);
+  }
+  let connection: Connection | undefined;
+  let usable = true;
+  let busy = false;
+
+  const send = ({ sql, parameters }: Statement) =>
+    new Promise((resolve, reject) => {
+      const done: Callback = (error, result) => error ? reject(error) : resolve(result);
+      if (parameters.length === 0) connection!.query(sql, done);
+      else connection!.execute(sql, parameters, done);
+    });
+
+  async function connect(secure: boolean): Promise<void> {
+    const made = connection = driver!.createConnection({
+      ...options,
+      ssl: secure ? { ...tlsOptions(tls), verifyIdentity: tls.mode === "verify-full" } : undefined,
+      timezone: "Z",
+      // Batches differ in length, and the server's limit on prepared statements is shared by all its clients.
+      maxPreparedStatements: 8,
+      flags: ["-LOCAL_FILES"],
+      trace: false,
+    }) as unknown as Connection;
+    for (const event of ["error", "end"] as const) made.on(event, () => usable &&= made !== connection);
+    const socket = made.stream;
+    await send({ sql: "set time_zone = '+00:00', autocommit = 1", parameters: [] });
+    // With TLS there are now two.
+    for (const each of [socket, made.stream]) each.unref();
+  }
+
+  function hangUp(): void {
+    connection?.destroy();
+    connection?.stream.destroy();
+  }
+
+  return {
+    async run(statement) {
+      busy = true;
+      try {
+        if (connection === undefined) {
+          await connect(tls.mode !== "disable").catch((error) => {
+            if ((tls.mode ?? "prefer") !== "prefer" || codeOf(error) !== "HANDSHAKE_NO_SSL_SUPPORT") throw error;
+            hangUp();
+            usable = true;
+            return connect(false);
+          });
+        }
+        return resultOf(await send(statement));
+      } catch (error) {
+        // After a failover, this server may never take a write again.
+        if (mysql.faultOf(error) === "other") usable = false;
+        throw error;
+      } finally {
+        busy = false;
+      }
+    },
+    isUsable: () => usable,
+    close() {
+      // Without a goodbye, the server logs an aborted connection.
+      if (usable && !busy) connection?.end(() => {});
+      else hangUp();
+      usable = false;
+    },
+  };
+}
+
+function resultOf(result: unknown): QueryResult<unknown> {
+  if (Array.isArray(result)) return { rows: result };
+  const { affectedRows, insertId } = result as { affectedRows: number; insertId: number };
+  return { rows: [], numAffectedRows: BigInt(affectedRows), insertId: insertId ? BigInt(insertId) : undefined };
+}

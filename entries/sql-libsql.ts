@@ -1,0 +1,18 @@
+/**
+ * The Kysely dialect for SQLite files and libSQL servers. It needs the package `@libsql/client`.
+ *
+ * @example
+ * ```ts
+ * import { SqlHandler } from "julog/sql";
+ * import { libsqlDialect } from "julog/sql/libsql";
+ *
+ * const handler = new SqlHandler({ dialect: libsqlDialect("file:logs/shop.db") });
+ * ```
+ *
+ * @module
+ */
+
+import "../adapters/install.ts";
+
+export { libsqlDialect } from "../adapters/sql/libsql.ts";
+export type { Login } from "../adapters/sql/server-url.ts";

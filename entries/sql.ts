@@ -1,0 +1,21 @@
+/**
+ * Logging to a SQL table, through any Kysely dialect or instance.
+ *
+ * @example
+ * ```ts
+ * import { Logger } from "julog";
+ * import { SqlHandler } from "julog/sql";
+ * import { libsqlDialect } from "julog/sql/libsql";
+ *
+ * Logger.getLogger("").addHandler(new SqlHandler({ dialect: libsqlDialect("file:logs/shop.db") }));
+ * ```
+ *
+ * @module
+ */
+
+import "../adapters/install.ts";
+
+export { logTableDdl } from "../src/sql/ddl.ts";
+export type { LogQuery } from "../src/sql/query.ts";
+export { SqlHandler } from "../src/sql/sql-handler.ts";
+export type { LogTableOptions, SqlHandlerOptions } from "../src/sql/sql-settings.ts";

@@ -1,0 +1,33 @@
+import { ByteBuffer } from "../../text/byte-buffer.ts";
+import type { Cell } from "../row.ts";
+
+const TAB = 0x09;
+const NEWLINE = 0x0a;
+const ESCAPES: Readonly<Record<string, string>> = { "\\": "\\\\", "\t": "\\t", "\n": "\\n", "\r": "\\r" };
+
+/** Rows in the text format of PostgreSQL's `COPY`. The cells of column `timeAt` are marked as UTC. */
+export function tabSeparated(rows: readonly (readonly Cell[])[], timeAt: number): Uint8Array {
+  const out = new ByteBuffer();
+  out.reserve(rows.length * 256);
+  for (const row of rows) {
+    for (let i = 0; i < row.length; i++) {
+      const cell = row[i];
+      if (cell === null) out.addUtf8("\\N");
+      else addText(out, String(cell));
+      if (i === timeAt) addText(out, "+00");
+      out.reserve(1)[out.length++] = i === row.length - 1 ? NEWLINE : TAB;
+    }
+  }
+  return out.bytes.subarray(0, out.length);
+}
+
+function addText(out: ByteBuffer, text: string): void {
+  const bytes = out.reserve(text.length);
+  let at = out.length;
+  for (let i = 0; i < text.length; i++) {
+    const unit = text.charCodeAt(i);
+    if (unit < 0x20 || unit > 0x7f || unit === 0x5c) return out.addUtf8(text.replace(/[\\\t\n\r]/g, (c) => ESCAPES[c]));
+    bytes[at++] = unit;
+  }
+  out.length = at;
+}

@@ -1,0 +1,90 @@
+import { warn } from "../core/diagnostics.ts";
+import { ErrorManager } from "../core/error-manager.ts";
+import type { HandlerStats } from "../core/handler.ts";
+import { shown } from "../text/value-text.ts";
+import { Delivery } from "./delivery.ts";
+import type { Sql } from "./flavor.ts";
+import type { LogTable, TableOpener } from "./log-table.ts";
+import type { Batch } from "./queue.ts";
+import { KEY, MESSAGE, type Row } from "./row.ts";
+import type { Courier } from "./sender.ts";
+
+export type Report = (message: string, error: unknown, code: number) => void;
+
+/** Takes batches to the log table, keeps the counts, and reports what goes wrong. */
+export class TableCourier implements Courier {
+  /** What the last attempt failed with, or null. */
+  lastError: unknown = null;
+  readonly #opener: TableOpener;
+  readonly #counts: HandlerStats;
+  readonly #report: Report;
+  #table: LogTable | undefined;
+  // How far the present batch has come, so that a retry repeats no more than it must.
+  #delivery: Delivery | undefined;
+  #toClear: Sql | undefined;
+  #reportingRejection = false;
+  /** The keys of rows that an `ErrorManager` logged about a rejection. Rejecting those too must not start a loop. */
+  readonly #aboutRejections = new Set<string>();
+
+  constructor(opener: TableOpener, counts: HandlerStats, report: Report) {
+    this.#opener = opener;
+    this.#counts = counts;
+    this.#report = report;
+  }
+
+  /** Counts a row that has been queued. */
+  expect(row: Row): void {
+    this.#counts.pending++;
+    if (this.#reportingRejection) this.#aboutRejections.add(row[KEY]);
+  }
+
+  async prepare(): Promise<void> {
+    this.#table = await this.#opener.open();
+  }
+
+  async deliver(batch: Batch): Promise<void> {
+    if (batch.clearedMs !== null) await this.#clear(this.#table!);
+    else {
+      const written = (count: number) => {
+        this.#counts.pending -= count;
+        this.#counts.written += count;
+      };
+      const rejected = (row: Row, error: unknown) => this.#reject(row, error);
+      this.#delivery ??= new Delivery(batch.rows, { stored: written, known: written, rejected });
+      await this.#delivery.run(this.#table!);
+    }
+    this.#delivery = this.#toClear = undefined;
+    this.lastError = null;
+    if (this.#counts.pending === 0) this.#aboutRejections.clear();
+  }
+
+  failed(error: unknown): void {
+    const [action, code] = this.#table === undefined
+      ? ["open", ErrorManager.OPEN_FAILURE]
+      : ["write to", ErrorManager.WRITE_FAILURE];
+    this.lastError = error;
+    this.#table = undefined;
+    this.#opener.forget();
+    this.#report(`Cannot ${action} the ${this.#opener.label}, so records are kept waiting`, error, code);
+  }
+
+  async #clear(table: LogTable): Promise<void> {
+    try {
+      await table.delete(this.#toClear ??= await table.presentRows());
+    } catch (error) {
+      // A refusal would come again at every try, and hold up all the records behind it.
+      if (table.database.flavor.faultOf(error) === "other") throw error;
+      this.#report(`Cannot clear the ${this.#opener.label}`, error, ErrorManager.GENERIC_FAILURE);
+    }
+  }
+
+  #reject(row: Row, error: unknown): void {
+    this.#counts.pending--;
+    this.#counts.dropped++;
+    const message = `Dropped a record that the ${this.#opener.label} rejects, ${shown(row[MESSAGE])}`;
+    if (this.#aboutRejections.delete(row[KEY])) return warn(message, error);
+    this.#reportingRejection = true;
+    this.#report(message, error, ErrorManager.WRITE_FAILURE);
+    this.#reportingRejection = false;
+  }
+}

@@ -1,0 +1,137 @@
+import { warn } from "../core/diagnostics.ts";
+import { ErrorManager } from "../core/error-manager.ts";
+import type { HandlerStats } from "../core/handler.ts";
+import { isExiting, onLifeEvent } from "../core/lifecycle.ts";
+import type { SettingValues } from "../core/settings.ts";
+import { isEcho } from "./echoes.ts";
+import { Expiry } from "./expiry.ts";
+import type { TableOpener } from "./log-table.ts";
+import { Queue } from "./queue.ts";
+import type { Row } from "./row.ts";
+import { Sender } from "./sender.ts";
+import type { TABLE_SETTINGS } from "./sql-settings.ts";
+import { type Report, TableCourier } from "./table-courier.ts";
+
+/** The writing side of a handler, from its first row to `close` or the end of the process. */
+export class TableWriter {
+  readonly #counts: HandlerStats = { written: 0, pending: 0, dropped: 0 };
+  readonly #opener: TableOpener;
+  readonly #report: Report;
+  readonly #deadlineMs: number;
+  readonly #queue: Queue;
+  readonly #courier: TableCourier;
+  readonly #sender: Sender;
+  readonly #expiry: Expiry | null;
+  readonly #stopListening: (() => void)[];
+  #closing: Promise<void> | undefined;
+  #toldOfEchoes = false;
+  /** How many rows had been dealt with when an ended program last waited in vain. */
+  #gaveUpAt = -1;
+  #toldPending = 0;
+
+  constructor(opener: TableOpener, settings: SettingValues<typeof TABLE_SETTINGS>, report: Report) {
+    this.#opener = opener;
+    this.#report = report;
+    this.#deadlineMs = settings.deadlineMs;
+    this.#queue = new Queue(settings);
+    this.#courier = new TableCourier(opener, this.#counts, report);
+    this.#sender = new Sender(this.#queue, this.#courier);
+    this.#expiry = settings.maxAge ? new Expiry(opener, settings.maxAge, report) : null;
+    this.#stopListening = [
+      onLifeEvent("idle", () => this.#lastChance()),
+      onLifeEvent("crash", () => this.#tellPending("An error went uncaught")),
+      onLifeEvent("exit", () => this.#tellPending("The process is ending")),
+    ];
+    // A wrong password or a missing right shows at start-up, and not at the first record.
+    this.#sender.wake();
+  }
+
+  write(row: Row): void {
+    if (this.#closing !== undefined) return this.drop("the handler is closed");
+    if (isEcho(row)) return this.#dropEcho();
+    if (isExiting()) return this.drop("the process is ending");
+    const full = this.#queue.add(row);
+    if (full !== undefined) return this.drop(full, this.#courier.lastError);
+    this.#courier.expect(row);
+    this.#sender.wake();
+  }
+
+  drop(reason: string, error: unknown = null, code: number = ErrorManager.WRITE_FAILURE): void {
+    this.#counts.dropped++;
+    this.#report(`Dropped a record because ${reason} (${this.#opener.label})`, error, code);
+  }
+
+  flush(): Promise<void> {
+    return this.#closing ?? this.#drain("flush", ErrorManager.FLUSH_FAILURE);
+  }
+
+  async clear(): Promise<void> {
+    if (this.#closing !== undefined) {
+      const message = `Cannot clear the ${this.#opener.label}: the handler is closed`;
+      return this.#report(message, null, ErrorManager.GENERIC_FAILURE);
+    }
+    this.#queue.addClear();
+    await this.#drain("clear", ErrorManager.FLUSH_FAILURE);
+  }
+
+  close(): Promise<void> {
+    return this.#closing ??= this.#close();
+  }
+
+  stats(): HandlerStats {
+    return { ...this.#counts };
+  }
+
+  async #close(): Promise<void> {
+    const { database } = this.#opener;
+    const deadline = setTimeout(() => database.interrupt(), this.#deadlineMs);
+    await Promise.all([this.#drain("close", ErrorManager.CLOSE_FAILURE), this.#expiry?.stop()]);
+    clearTimeout(deadline);
+    this.#sender.stop();
+    for (const stop of this.#stopListening) stop();
+    try {
+      await database.close();
+    } catch (error) {
+      this.#report(`Cannot close the connection to the ${this.#opener.label}`, error, ErrorManager.CLOSE_FAILURE);
+    }
+  }
+
+  async #drain(method: string, code: number): Promise<void> {
+    if (await this.#sender.drain(this.#deadlineMs)) return;
+    const message = `${method}() has waited ${this.#deadlineMs} ms, and ${this.#pendingText()}`;
+    this.#report(message, this.#courier.lastError, code);
+  }
+
+  /** The program has run out of work, and only timers that hold no process would try again. */
+  async #lastChance(): Promise<void> {
+    const dealtWith = () => this.#counts.written;
+    if (this.#queue.newest() === null || this.#gaveUpAt === dealtWith()) return;
+    const before = dealtWith();
+    if (await this.#sender.drain(this.#deadlineMs)) return;
+    // A database that came back late may finish, however long that takes.
+    if (dealtWith() > before && !this.#sender.isFailing()) return;
+    this.#gaveUpAt = dealtWith();
+    this.#opener.database.interrupt();
+  }
+
+  /** Straight to stderr: an `ErrorManager` may need an event loop, and there will be none. */
+  #tellPending(occasion: string): void {
+    const { pending } = this.#counts;
+    if (pending > 0 && pending !== this.#toldPending) {
+      warn(`${occasion}, and ${this.#pendingText()}`, this.#courier.lastError);
+    }
+    this.#toldPending = pending;
+  }
+
+  #pendingText(): string {
+    const { pending } = this.#counts;
+    return `${pending} ${pending === 1 ? "record is" : "records are"} not stored in the ${this.#opener.label}`;
+  }
+
+  #dropEcho(): void {
+    // Every batch has its echo, so a report of each would never end.
+    if (this.#toldOfEchoes) return void this.#counts.dropped++;
+    this.#toldOfEchoes = true;
+    this.drop("it tells of the handler's own query; more of these are only counted");
+  }
+}
