@@ -1,0 +1,53 @@
+import { warn } from "../core/diagnostics.ts";
+import { LogIOError } from "../core/errors.ts";
+import type { LogRecord } from "../core/log-record.ts";
+import { runtime } from "../core/runtime.ts";
+import type { FileAdapter } from "../ports/files.ts";
+import { shown } from "../text/value-text.ts";
+import { problemText, type ReadProblem } from "./entry.ts";
+import { fileFeeds, streamFeed } from "./feeds.ts";
+import { compileFilter, FILTER_NAMES, type ReadFilter } from "./filter.ts";
+import type { ReadIO } from "./io.ts";
+import { limited, merge } from "./merge.ts";
+
+/** The path of a file or a folder, a `FileHandler` pattern, or a stream of bytes such as `process.stdin`. */
+export type LogSource = string | AsyncIterable<Uint8Array>;
+
+/** Which records to read, and how. */
+export interface ReadOptions extends ReadFilter {
+  /** Hears of what cannot be read. By default that goes to stderr. To stop reading, throw. */
+  onProblem?: (problem: ReadProblem) => void;
+  /** Where the files are. By default, the runtime's file system. */
+  adapter?: FileAdapter;
+}
+
+const OPTION_NAMES = [...FILTER_NAMES, "onProblem", "adapter"];
+
+/** Checks its arguments at once, and touches no file before the first record is asked for. */
+export function readRecords(
+  gunzip: ReadIO["gunzip"],
+  sources: LogSource | readonly LogSource[],
+  options: ReadOptions,
+): AsyncGenerator<LogRecord, void> {
+  const all: readonly LogSource[] = Array.isArray(sources) ? sources : [sources];
+  for (const source of all) {
+    if (typeof source === "string" || typeof source?.[Symbol.asyncIterator] === "function") continue;
+    throw new TypeError(`A source is a path, a pattern or a stream of bytes, not ${shown(source)}`);
+  }
+  if (typeof options !== "object" || options === null) throw new TypeError(`Expected a filter, not ${shown(options)}`);
+  const unknown = Object.keys(options).find((name) => !OPTION_NAMES.includes(name));
+  if (unknown !== undefined) {
+    throw new TypeError(`There is no option ${shown(unknown)}; the options are ${OPTION_NAMES.join(", ")}`);
+  }
+  const { onProblem: report = (problem) => warn(problemText(problem)), adapter: files = runtime.files } = options;
+  if (typeof report !== "function") throw new TypeError(`onProblem is ${shown(report)}, not a function`);
+  if (files === null) throw new LogIOError("Cannot read logs: this runtime has no file system; pass an adapter");
+  const { test, limit } = compileFilter(options);
+  const io = { files, gunzip, report };
+
+  return (async function*() {
+    const feeds = await fileFeeds(io, all.filter((source) => typeof source === "string"), test);
+    for (const source of all) if (typeof source !== "string") feeds.push(streamFeed(io, source, "(stream)", test));
+    for await (const batch of limited(merge(feeds), limit)) for (const record of batch) yield record;
+  })();
+}
