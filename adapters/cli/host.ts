@@ -1,0 +1,43 @@
+import { createHash } from "node:crypto";
+import { createReadStream, writeSync } from "node:fs";
+import process from "node:process";
+import { isatty } from "node:tty";
+import manifest from "../../deno.json" with { type: "json" };
+import type { Host } from "../../src/cli/host.ts";
+import { codeOf } from "../../src/core/errors.ts";
+import { gunzip } from "./gunzip.ts";
+
+const DESCRIPTORS = { stdout: 1, stderr: 2 };
+const RETRY_MS = 2;
+
+/** The process that the command runs in, through Node's API, which all three runtimes have. */
+export const processHost: Host = {
+  version: manifest.version,
+  async *stream(path) {
+    yield* path === undefined ? process.stdin : createReadStream(path);
+  },
+  write(stream, bytes) {
+    for (let at = 0; at < bytes.length;) {
+      try {
+        at += writeSync(DESCRIPTORS[stream], bytes, at);
+      } catch (error) {
+        // Another program may have made the pipe non-blocking. A pager can take any time, so there is no giving up.
+        if (codeOf(error) !== "EAGAIN") throw error;
+        Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, RETRY_MS);
+      }
+    }
+  },
+  columns: (stream) => isatty(DESCRIPTORS[stream]) ? process[stream].columns || 80 : null,
+  onInterrupt(listener) {
+    for (const [signal, code] of [["SIGINT", 130], ["SIGTERM", 143]] as const) {
+      process.once(signal, () => {
+        listener();
+        process.exit(code);
+      });
+    }
+  },
+  gunzip,
+  digest: (text) => createHash("sha256").update(text).digest("hex"),
+  openTable: () => Promise.reject(new Error("this build reads no databases")),
+  optionalClasses: () => Promise.resolve({}),
+};

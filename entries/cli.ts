@@ -1,0 +1,17 @@
+/**
+ * The `julog` command: `cat`, `tail`, `stats`, `import` and `check`. Running this module runs it; it exports nothing.
+ *
+ * ```sh
+ * deno run --allow-read jsr:@julog/julog/cli cat logs --level warning
+ * ```
+ *
+ * @module
+ */
+
+import "../adapters/install.ts";
+import process from "node:process";
+import { processHost } from "../adapters/cli/host.ts";
+import { main } from "../src/cli/main.ts";
+
+// All output has been written by then, while standard input or a driver may still hold the process.
+main(process.argv.slice(2), processHost).then((exitCode) => process.exit(exitCode));

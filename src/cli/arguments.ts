@@ -1,0 +1,84 @@
+import { meantWord } from "../config/spelling.ts";
+import type { Kind } from "../core/setting-kinds.ts";
+import { shown } from "../text/value-text.ts";
+import type { Session } from "./session.ts";
+
+/** The command was called wrongly. */
+export class UsageError extends Error {}
+
+export interface Option {
+  readonly short?: string;
+  /** What the help calls its value. Without one, the option is a switch. */
+  readonly value?: string;
+  readonly repeatable?: boolean;
+  readonly help: string;
+}
+
+export interface Command {
+  readonly usage: string;
+  readonly summary: string;
+  readonly options: Readonly<Record<string, Option>>;
+  readonly examples: readonly string[];
+  run(call: Call, session: Session): Promise<void>;
+}
+
+/** The arguments after a command's name. */
+export class Call {
+  readonly operands: string[] = [];
+  readonly #values = new Map<string, string[]>();
+
+  constructor(args: readonly string[], options: Command["options"]) {
+    const rest = [...args];
+    for (let arg = rest.shift(); arg !== undefined; arg = rest.shift()) {
+      if (arg === "--") this.operands.push(...rest.splice(0));
+      else if (arg === "-" || !arg.startsWith("-")) this.operands.push(arg);
+      else this.#addOption(arg, rest, options);
+    }
+  }
+
+  has(name: string): boolean {
+    return this.#values.has(name);
+  }
+
+  all(name: string): readonly string[] {
+    return this.#values.get(name) ?? [];
+  }
+
+  get(name: string): string | undefined {
+    return this.all(name)[0];
+  }
+
+  read<T>(name: string, kind: Kind<T>): T | undefined {
+    const typed = this.get(name);
+    const value = typed === undefined ? undefined : kind.read(typed);
+    if (typed === undefined || value !== undefined) return value;
+    throw new UsageError(`--${name} is ${shownArgument(typed)}, not ${kind.expected}`);
+  }
+
+  #addOption(arg: string, rest: string[], options: Command["options"]): void {
+    const [, long, attached, short, joined] = /^--([^=]*)(?:=(.*))?$|^-(.)(.+)?$/s.exec(arg)!;
+    const name = Object.keys(options).find((key) => long === undefined ? options[key].short === short : key === long);
+    if (name === undefined) {
+      const meant = long === undefined ? undefined : meantWord(long, Object.keys(options));
+      const typed = long === undefined ? `-${short}` : `--${long}`;
+      throw new UsageError(`there is no option ${typed}${meant === undefined ? "" : `; did you mean --${meant}?`}`);
+    }
+    const option = options[name];
+    let value: string | undefined = attached ?? joined;
+    if (option.value === undefined && value !== undefined) throw new UsageError(`--${name} takes no value`);
+    if (option.value !== undefined && (value ??= rest.shift()) === undefined) {
+      throw new UsageError(`--${name} needs a value: --${name} ${option.value}`);
+    }
+    if (this.has(name) && value !== undefined && !option.repeatable) throw new UsageError(`--${name} is given twice`);
+    this.#values.set(name, [...this.all(name), value ?? ""]);
+  }
+}
+
+export function isDatabaseUrl(arg: string): boolean {
+  return /^(jdbc:|file:|[a-z][a-z\d+.-]+:\/\/)/i.test(arg);
+}
+
+/** A misplaced URL may hold a password. */
+export function shownArgument(arg: string): string {
+  return isDatabaseUrl(arg) ? "a URL" : shown(arg);
+}

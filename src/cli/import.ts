@@ -1,0 +1,136 @@
+import type { Entry } from "../read/entry.ts";
+import { findLogs, streamEntries } from "../read/feeds.ts";
+import type { Test } from "../read/filter.ts";
+import { entriesOf } from "../read/io.ts";
+import { LogContent } from "../read/log-content.ts";
+import { type Command, isDatabaseUrl, UsageError } from "./arguments.ts";
+import type { KeyedRecord, LogTable } from "./host.ts";
+import { counted, grouped } from "./layout.ts";
+import { Progress } from "./progress.ts";
+import { KeyChain, Twins } from "./record-keys.ts";
+import { SELECTION_OPTIONS, selectionOf } from "./selection.ts";
+import type { Session } from "./session.ts";
+import { sourcesOf, TABLE_OPTION } from "./sources.ts";
+
+const BATCH_ROWS = 2000;
+const BATCH_CHARS = 2 * 1024 * 1024;
+
+export const importCommand: Command = {
+  usage: "<source…> --into <url>",
+  summary: "Loads files into a log table; a second run adds no duplicates",
+  options: {
+    into: { value: "<url>", help: "The database; a missing table is created" },
+    ...TABLE_OPTION,
+    ...SELECTION_OPTIONS,
+  },
+  examples: [
+    "julog import 'logs/shop%u.%g.xml' --into jdbc:sqlite:shop.db",
+    "julog import logs --into postgres://db/shop --level warning",
+  ],
+  async run(call, session) {
+    const url = call.get("into");
+    if (url === undefined) throw new UsageError("name the database with --into <url>");
+    if (!isDatabaseUrl(url)) {
+      throw new UsageError("--into takes a URL, such as jdbc:sqlite:shop.db or postgres://db/shop");
+    }
+    const { test } = selectionOf(call);
+    const { names, streams, urls } = sourcesOf(call, session);
+    if (urls.length > 0) throw new UsageError('import reads files; for a table, pipe "julog cat <url> --json" into it');
+
+    // The files come first, so that a mistyped name leaves no empty database behind.
+    const { io, host } = session;
+    const { catalog, logs } = await findLogs(io, names);
+    if (logs.length + streams.length === 0 && session.exitCode !== 0) return;
+    const twins = await Twins.of(io, catalog, logs);
+    const loader = new Loader(session, await session.openTable(url, call.get("table"), "write"), test);
+    host.onInterrupt(() => {
+      session.showStatus("");
+      session.tell(`interrupted; ${loader.outcome()}`);
+    });
+    const totalBytes = logs.reduce((sum, log) => sum + log.at.info.size, 0);
+    let doneBytes = 0;
+    try {
+      for (const log of logs) {
+        const { size } = log.at.info;
+        const content = new LogContent(io, catalog, log);
+        const keys = new KeyChain(host.digest, await twins.sharedWithEarlier(log));
+        const share = () => Math.min((doneBytes + size * content.shareRead()) / totalBytes, 1);
+        await loader.load(entriesOf(content.all(), () => log.at.path, io.report), keys, share);
+        doneBytes += size;
+      }
+      for (const { name, chunks } of streams) {
+        await loader.load(streamEntries(io, chunks, name), new KeyChain(host.digest), () => null);
+      }
+      await loader.finish();
+    } finally {
+      session.showStatus("");
+      session.tell(loader.outcome());
+    }
+  },
+};
+
+/** Stores records in batches. The database works on one while the next is being read. */
+class Loader {
+  readonly #session: Session;
+  readonly #table: LogTable;
+  readonly #test: Test;
+  readonly #progress: Progress;
+  #batch: KeyedRecord[] = [];
+  #batchChars = 0;
+  #storing: Promise<void> = Promise.resolve();
+  #sent = 0;
+  #added = 0;
+  #rejected = 0;
+
+  constructor(session: Session, table: LogTable, test: Test) {
+    this.#session = session;
+    this.#table = table;
+    this.#test = test;
+    this.#progress = new Progress(session);
+    if (!table.hasKey) {
+      session.tell("this table has no unique key for its records, so a second import may add duplicates");
+    }
+  }
+
+  /** Keys are made before the filter, so that another filter gives a record the same key. */
+  async load(batches: AsyncIterable<readonly Entry[]>, keys: KeyChain, share: () => number | null): Promise<void> {
+    for await (const entries of batches) {
+      for (const entry of entries) {
+        const row = keys.next(entry);
+        if (!this.#test(entry.record)) continue;
+        this.#batch.push(row);
+        this.#batchChars += entry.text.length;
+      }
+      if (this.#batch.length >= BATCH_ROWS || this.#batchChars >= BATCH_CHARS) await this.#send();
+      this.#progress.show(share(), this.#sent);
+    }
+  }
+
+  async finish(): Promise<void> {
+    await this.#send();
+    await this.#storing;
+  }
+
+  outcome(): string {
+    const known = this.#sent - this.#added - this.#rejected;
+    return `imported ${counted(this.#added, "record")}`
+      + (known > 0 ? `; ${grouped(known)} ${known === 1 ? "was" : "were"} there already` : "")
+      + (this.#rejected > 0 ? `; the database rejected ${grouped(this.#rejected)}` : "");
+  }
+
+  async #send(): Promise<void> {
+    await this.#storing;
+    const rows = this.#batch;
+    this.#batch = [];
+    this.#batchChars = 0;
+    if (rows.length === 0) return;
+    this.#storing = this.#table.insert(rows).then(({ added, rejected }) => {
+      this.#sent += rows.length;
+      this.#added += added;
+      this.#rejected += rejected.length;
+      for (const reason of rejected) this.#session.fail(reason);
+    });
+    // A failure is thrown where this is next awaited.
+    this.#storing.catch(() => {});
+  }
+}

@@ -1,0 +1,54 @@
+import { meantWord } from "../config/spelling.ts";
+import { atFirstUse } from "../core/startup.ts";
+import { errorSummary } from "../text/error-text.ts";
+import { Call, type Command, shownArgument, UsageError } from "./arguments.ts";
+import { cat } from "./cat.ts";
+import { check } from "./check.ts";
+import { commandHelp, generalHelp, HELP_OPTION } from "./help.ts";
+import type { Host } from "./host.ts";
+import { importCommand } from "./import.ts";
+import { ReaderGone, Session } from "./session.ts";
+import { stats } from "./stats.ts";
+import { tail } from "./tail.ts";
+
+const COMMANDS: ReadonlyMap<string, Command> = new Map(
+  Object.entries({ cat, tail, stats, import: importCommand, check }),
+);
+
+/** Runs the `julog` command, and returns its exit code: 0, 1 for a failure, or 2 for a wrong call. */
+export async function main(args: readonly string[], host: Host): Promise<number> {
+  // JULOG_CONFIG may well be set for a service in this shell. Loading it would open and rotate that service's files.
+  atFirstUse(() => {});
+  const session = new Session(host);
+  try {
+    await dispatch(args, session);
+  } catch (error) {
+    if (error instanceof UsageError) {
+      session.tell(error.message);
+      session.tell(`see "julog ${COMMANDS.has(args[0]) ? `${args[0]} ` : ""}--help"`);
+      session.exitCode = 2;
+    } else if (!(error instanceof ReaderGone)) session.fail(errorSummary(error));
+  }
+  await session.close();
+  return session.exitCode;
+}
+
+async function dispatch([name, ...args]: readonly string[], session: Session): Promise<void> {
+  if (name === undefined) throw new UsageError(`name a command: ${[...COMMANDS.keys()].join(", ")}`);
+  if (["--version", "-v", "-V"].includes(name)) return session.print(`${session.host.version}\n`);
+  if (["--help", "-h", "help"].includes(name)) {
+    return session.print(args.length === 0 ? generalHelp(COMMANDS) : commandHelp(args[0], commandNamed(args[0])));
+  }
+  const command = commandNamed(name);
+  const call = new Call(args, { ...command.options, ...HELP_OPTION });
+  if (call.has("help")) session.print(commandHelp(name, command));
+  else await command.run(call, session);
+}
+
+function commandNamed(name: string): Command {
+  const command = COMMANDS.get(name);
+  if (command !== undefined) return command;
+  const meant = meantWord(name, COMMANDS.keys());
+  const hint = meant === undefined ? `the commands are ${[...COMMANDS.keys()].join(", ")}` : `did you mean ${meant}?`;
+  throw new UsageError(`${shownArgument(name)} is no command; ${hint}`);
+}

@@ -1,0 +1,87 @@
+import { codeOf } from "../core/errors.ts";
+import { runtime } from "../core/runtime.ts";
+import { type Paint, painter, wantsColor } from "../format/colors.ts";
+import { problemText, type ReadProblem } from "../read/entry.ts";
+import type { ReadIO } from "../read/io.ts";
+import { escapeLines } from "../text/escape.ts";
+import type { Host, LogTable } from "./host.ts";
+
+const encoder = new TextEncoder();
+
+/** Nobody reads stdout any more, as when `head` has had enough. That ends the command, and is no failure. */
+export class ReaderGone extends Error {}
+
+/** One run of the command: its output, its messages, and whether it has failed. */
+export class Session {
+  readonly host: Host;
+  readonly io: ReadIO;
+  readonly colored: boolean = wantsColor("stdout");
+  readonly paint: Paint = painter(this.colored);
+  exitCode = 0;
+  /** Files in a folder that is a source. Anything may lie there, so one in another format is no failure. */
+  readonly #folders: string[] = [];
+  readonly #tables: LogTable[] = [];
+  #status = "";
+
+  constructor(host: Host) {
+    this.host = host;
+    this.io = { files: runtime.files!, gunzip: host.gunzip, report: (problem) => this.#report(problem) };
+  }
+
+  /** Writes to stdout. `data` is escaped already. */
+  print(data: string | Uint8Array): void {
+    try {
+      this.host.write("stdout", typeof data === "string" ? encoder.encode(data) : data);
+    } catch (cause) {
+      const isGone = codeOf(cause) === "EPIPE" || codeOf(cause) === "ECONNRESET";
+      throw isGone ? new ReaderGone() : new Error("cannot write the output", { cause });
+    }
+  }
+
+  /** A message on stderr, above the status line if there is one. */
+  tell(message: string): void {
+    this.#toStderr(`${this.#status === "" ? "" : "\r\x1b[K"}${escapeLines(`julog: ${message}`)}\n${this.#status}`);
+  }
+
+  fail(message: string): void {
+    this.tell(message);
+    this.exitCode ||= 1;
+  }
+
+  /** Redraws the last line of the terminal. An empty text removes it. */
+  showStatus(line: string): void {
+    if (line !== this.#status) this.#toStderr(`\r${line}\x1b[K`);
+    this.#status = line;
+  }
+
+  excuseFolder(folder: string): void {
+    this.#folders.push(folder.replace(/[\\/]*$/, "/"));
+  }
+
+  /** It stays open until the session closes. */
+  async openTable(...request: Parameters<Host["openTable"]>): Promise<LogTable> {
+    const table = await this.host.openTable(...request);
+    this.#tables.push(table);
+    return table;
+  }
+
+  async close(): Promise<void> {
+    this.showStatus("");
+    await Promise.allSettled(this.#tables.splice(0).map((table) => table.close()));
+  }
+
+  #report(problem: ReadProblem): void {
+    const { kind, path } = problem;
+    const fails = kind === "unreadable" || kind === "format" && !this.#folders.some((name) => path.startsWith(name));
+    if (fails) this.fail(problemText(problem));
+    else this.tell(problemText(problem));
+  }
+
+  #toStderr(text: string): void {
+    try {
+      this.host.write("stderr", encoder.encode(text));
+    } catch {
+      // The data may still have a reader.
+    }
+  }
+}
