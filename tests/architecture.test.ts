@@ -27,7 +27,7 @@ const codeOf = (file) => readFileSync(join(ROOT, file), "utf8").replace(/\/\*\*[
 
 function importsOf(file) {
   const found = codeOf(file).matchAll(
-    /^(?:import|export)( type)?\b[^;"=(]*?(?:from )?"([^"]+)"|\bimport\("([^"]+)"\)/gm,
+    /^(?:import|export)( type)? (?:[\w\s{},*]+ from )?"([^"]+)"|\bimport\("([^"]+)"\)/gm,
   );
   return Array.from(found, ([, typeOnly, fixed, lazy]) => {
     const name = fixed ?? lazy;

@@ -90,7 +90,8 @@ export class Copier extends Budget {
   }
 
   #builtIn(value: object, path: string | null): Data | undefined {
-    if (isError(value)) return this.#error(value, path);
+    // Dotted names start anew at an error, so that they hold for a cause as for the error itself.
+    if (isError(value)) return this.#error(value, path ?? "");
     const time = timeOf(value);
     if (time !== undefined) return Number.isNaN(time) ? "Invalid Date" : new Date(time).toISOString();
     const tag = tagOf(value);
@@ -118,7 +119,7 @@ export class Copier extends Budget {
     if (stack !== "") copy.stack = stack;
     const own = Object.keys(error).filter((key) => !Object.hasOwn(copy, key) && key !== "stack");
     // Causes come first, so that a huge property cannot use up the budget before them.
-    return this.#addProperties(copy, error, new Set([...ERROR_LINKS, ...own]), path, true);
+    return this.#addProperties(copy, error, new Set([...ERROR_LINKS, ...own]), path);
   }
 
   #list(items: Iterable<unknown>, path: string | null): Data[] {
@@ -143,43 +144,23 @@ export class Copier extends Budget {
     return copy;
   }
 
-  #addProperties(
-    copy: DataObject,
-    source: object,
-    keys: Iterable<string>,
-    path: string | null,
-    ofError = false,
-  ): DataObject {
+  #addProperties(copy: DataObject, source: object, keys: Iterable<string>, path: string | null): DataObject {
     for (const key of keys) {
       const value = readProperty(source, key);
-      if (value === undefined) continue;
-      // A dotted name holds for the properties of a cause as it does for those of the error itself.
-      const below = ofError && ERROR_LINKS.includes(key) ? path : undefined;
-      if (!this.#add(copy, key, value, path, key, below)) break;
+      if (value !== undefined && !this.#add(copy, key, value, path, key)) break;
     }
     return copy;
   }
 
-  /** False once the budget of items is spent. */
-  #add(
-    copy: DataObject,
-    key: string,
-    value: unknown,
-    path: string | null,
-    name: string,
-    below?: string | null,
-  ): boolean {
+  /** Adds the value of `key` under `name`. False once the budget of items is spent. */
+  #add(copy: DataObject, key: string, value: unknown, path: string | null, name: string): boolean {
     if (this.items-- <= 0) {
       copy["…"] = TOO_MANY;
       return false;
     }
-    const redaction = this.#redaction;
-    if (redaction?.hides(path, key)) {
-      this.hidden++;
-      put(copy, this.take(name), REDACTED);
-    } else {
-      put(copy, this.take(name), this.copy(value, redaction?.descend(path, key) ?? below ?? null));
-    }
+    const hide = this.#redaction?.hides(path, key);
+    if (hide) this.hidden++;
+    put(copy, this.take(name), hide ? REDACTED : this.copy(value, this.#redaction?.descend(path, key) ?? null));
     return true;
   }
 }
