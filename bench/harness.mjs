@@ -13,7 +13,7 @@ export const ROOT = fileURLToPath(new URL("..", import.meta.url));
 export const COMMANDS = {
   node: [process.execPath],
   bun: [join(ROOT, "node_modules/.bin/bun")],
-  deno: [join(ROOT, "node_modules/.bin/deno"), "run", "--allow-all", "--no-config"],
+  deno: [join(ROOT, "node_modules/.bin/deno"), "run", "--allow-all", "--node-modules-dir=manual"],
 };
 
 export const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 5);

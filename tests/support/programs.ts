@@ -42,7 +42,9 @@ export function program(source, esbuildFlags = ["--packages=external"]) {
 
 /** The command line that runs a program. `permissions` are Deno's flags. */
 export function commandFor(path, { runtime = RUNTIME, permissions = ["--allow-all"], args = [] } = {}) {
-  if (runtime === "deno") return [tool("deno"), "run", "--no-check", "--no-config", ...permissions, path, ...args];
+  if (runtime === "deno") {
+    return [tool("deno"), "run", "--no-check", "--node-modules-dir=manual", ...permissions, path, ...args];
+  }
   return [runtime === "bun" ? tool("bun") : RUNTIME === "node" ? process.execPath : "node", path, ...args];
 }
 
