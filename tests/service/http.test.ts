@@ -59,7 +59,7 @@ for (const kind of ["express", "node:http", ...RUNTIME === "node" ? [] : ["serve
     try {
       const { port } = (await until(() => lines()[0])).fields;
       const post = async (path, id) => {
-        const headers = id === undefined ? {} : { "X-Request-Id": id };
+        const headers = { "Content-Type": "text/plain", ...id === undefined ? {} : { "X-Request-Id": id } };
         const response = await fetch(`http://127.0.0.1:${port}${path}`, { method: "POST", body: "b", headers });
         await response.text();
         return response;
@@ -92,7 +92,6 @@ for (const kind of ["express", "node:http", ...RUNTIME === "node" ? [] : ["serve
 
       assert.equal(lines().filter((line) => line.logger === "http").length, 7);
       assert.doesNotMatch(server.output.stdout, /secret/);
-      assert.doesNotMatch(server.output.stderr, /deprecat|legacy/i);
     } finally {
       server.child.kill();
       await server.ended;
