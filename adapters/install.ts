@@ -3,11 +3,13 @@
 import { start } from "../src/config/start.ts";
 import { installRuntime } from "../src/core/runtime.ts";
 import { atFirstUse } from "../src/core/startup.ts";
+import { bunRuntime } from "./bun/runtime.ts";
 import { defaultFiles } from "./default-files.ts";
 import { denoRuntime } from "./deno/runtime.ts";
 import { nodeRuntime } from "./node/runtime.ts";
 
 if (typeof globalThis.process?.getBuiltinModule === "function") {
-  installRuntime({ ...("Deno" in globalThis ? denoRuntime : nodeRuntime), files: defaultFiles() });
+  const own = "Deno" in globalThis ? denoRuntime : "Bun" in globalThis ? bunRuntime : nodeRuntime;
+  installRuntime({ ...own, files: defaultFiles() });
 }
 atFirstUse(start);

@@ -1,5 +1,6 @@
 import type { Runtime } from "../../src/ports/runtime.ts";
 import { nodeRuntime } from "../node/runtime.ts";
+import { denoSockets } from "./sockets.ts";
 
 /** Asks first, because using a permission that is not granted makes Deno prompt. */
 export function isGranted(permission: Deno.PermissionDescriptor): boolean {
@@ -12,6 +13,7 @@ const WEB_EVENTS = { crash: ["error", "unhandledrejection"], exit: ["unload"] };
 /** All but the files, through Deno's own API where it has one. */
 export const denoRuntime: Omit<Runtime, "files"> = {
   ...nodeRuntime,
+  sockets: denoSockets,
   env(name) {
     if (isGranted({ name: "env", variable: name })) return Deno.env.get(name);
     return name === "NO_COLOR" && Deno.noColor ? "1" : null;

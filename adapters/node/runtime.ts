@@ -1,11 +1,13 @@
 import type { Runtime } from "../../src/ports/runtime.ts";
 import { builtIn } from "./built-in.ts";
+import { nodeSockets } from "./sockets.ts";
 
 // The monitor hears of an uncaught error without handling it, so the process still ends as it would have.
 const EVENTS = { idle: "beforeExit", crash: "uncaughtExceptionMonitor", exit: "exit" } as const;
 
 /** All but the files, through Node's API, which Bun has too. */
 export const nodeRuntime: Omit<Runtime, "files"> = {
+  sockets: nodeSockets,
   env: (name) => globalThis.process.env[name],
   hostname: () => builtIn("os").hostname(),
   threadId: () => builtIn("worker_threads").threadId,
@@ -21,6 +23,24 @@ export const nodeRuntime: Omit<Runtime, "files"> = {
   on(event, listener) {
     globalThis.process.on(EVENTS[event], listener);
     return () => void globalThis.process.off(EVENTS[event], listener);
+  },
+  onUncaught(listener) {
+    const heard = (error: unknown, origin: string) => listener(error, origin === "unhandledRejection");
+    globalThis.process.on(EVENTS.crash, heard);
+    return () => void globalThis.process.off(EVENTS.crash, heard);
+  },
+  onSignal(signal, listener) {
+    const { process } = globalThis;
+    const heard = () => listener(process.listenerCount(signal) === 1);
+    // First in line, since a `once` listener ahead of it would be gone before it is counted.
+    process.prependListener(signal, heard);
+    return () => void process.off(signal, heard);
+  },
+  raise(signal) {
+    const { process } = globalThis;
+    // The first process of a container is immune to its own signal, and must not run on with its logs closed.
+    if (process.pid === 1) process.exit(signal === "SIGINT" ? 130 : 143);
+    process.kill(process.pid, signal);
   },
   unrefTimer: (timer) => void (timer as { unref?(): unknown }).unref?.(),
 };

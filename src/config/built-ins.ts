@@ -6,6 +6,7 @@ import { SimpleFormatter } from "../format/simple-formatter.ts";
 import { XMLFormatter } from "../format/xml-formatter.ts";
 import { ConsoleHandler } from "../handlers/console-handler.ts";
 import { MemoryHandler } from "../handlers/memory-handler.ts";
+import { SocketHandler } from "../handlers/socket-handler.ts";
 import { StreamHandler } from "../handlers/stream-handler.ts";
 
 export const JAVA_PACKAGE = "java.util.logging.";
@@ -16,7 +17,7 @@ let named = false;
 export function nameBuiltIns(): void {
   if (named) return;
   named = true;
-  const handlers = { ConsoleHandler, FileHandler, MemoryHandler, StreamHandler };
+  const handlers = { ConsoleHandler, FileHandler, MemoryHandler, SocketHandler, StreamHandler };
   const formatters = { JsonFormatter, PrettyFormatter, SimpleFormatter, XMLFormatter };
   for (const [name, type] of Object.entries({ ...handlers, ...formatters })) {
     addClassName(JAVA_PACKAGE + name, type);

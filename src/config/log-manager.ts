@@ -7,7 +7,7 @@ import { setRedactedByCode } from "../core/global-settings.ts";
 import type { Handler } from "../core/handler.ts";
 import type { Level } from "../core/level.ts";
 import { allNodes } from "../core/logger-node.ts";
-import type { Logger } from "../core/logger.ts";
+import { Logger } from "../core/logger.ts";
 import { propertyStore } from "../core/property-store.ts";
 import { names } from "../core/setting-kinds.ts";
 import { checkOption } from "../core/settings.ts";
@@ -18,6 +18,7 @@ import { drained } from "./closing.ts";
 import { ConfigurationFile } from "./configuration-file.ts";
 import { type ConfigurationMapper, mapped } from "./mapper.ts";
 import { ownSetting } from "./own-settings.ts";
+import { logUncaughtErrors, shutdownOnSignals } from "./process-hooks.ts";
 import * as running from "./running.ts";
 import { parseSource } from "./source.ts";
 
@@ -201,6 +202,25 @@ export class LogManager {
     checkControl("shut logging down");
     running.closeAll();
     return drained();
+  }
+
+  /**
+   * At SIGTERM or SIGINT, shuts logging down and then lets the signal end the process. If the program listens for that
+   * signal with `process.on`, it only flushes, and the program decides. Returns the way to stop.
+   */
+  shutdownOnSignals(): () => void {
+    checkControl("shut logging down on signals");
+    return shutdownOnSignals();
+  }
+
+  /**
+   * Logs each uncaught error and unhandled rejection at SEVERE, by default to the logger `uncaught`, and flushes. The
+   * process then ends as it would have. Returns the way to stop.
+   */
+  logUncaughtErrors(logger: Logger = Logger.getLogger("uncaught")): () => void {
+    checkControl("log uncaught errors");
+    if (!(logger instanceof Logger)) throw new TypeError(`Expected a Logger, not ${shown(logger)}`);
+    return logUncaughtErrors(logger);
   }
 
   /**

@@ -1,3 +1,4 @@
+import { latin1Text } from "../text/charsets.ts";
 import { parseProperties, PropertiesSyntaxError, type Property } from "../text/properties.ts";
 import { shown } from "../text/value-text.ts";
 
@@ -45,13 +46,13 @@ function decode(bytes: Uint8Array): string {
   // Without a byte-order mark, UTF-16 shows in the zero half of its first character.
   const bigEndian = (first === 0xfe && second === 0xff) || first === 0;
   if (bigEndian || (first === 0xff && second === 0xfe) || second === 0) {
-    return new TextDecoder("utf-16le").decode(bigEndian ? bytes.map((_, i) => bytes[i ^ 1] ?? 0) : bytes);
+    return new TextDecoder(bigEndian ? "utf-16be" : "utf-16le").decode(bytes);
   }
   try {
     return new TextDecoder("utf-8", { fatal: true }).decode(bytes);
   } catch {
     // Line by line, so that one comment from a Latin-1 editor does not garble the rest of a UTF-8 file.
-    return Array.from(bytes, (byte) => String.fromCharCode(byte)).join("").replace(/[^\r\n]+/g, utf8IfValid);
+    return latin1Text(bytes).replace(/[^\r\n]+/g, utf8IfValid);
   }
 }
 

@@ -1,4 +1,5 @@
 import type { FileAdapter } from "./files.ts";
+import type { SocketAdapter } from "./sockets.ts";
 
 /** Standard output or standard error. */
 export interface Stdio {
@@ -20,10 +21,14 @@ export interface ContextStore<T> {
  */
 export type LifeEvent = "idle" | "crash" | "exit";
 
+export type Signal = "SIGTERM" | "SIGINT";
+
 /** What the core asks of the runtime that it runs on. */
 export interface Runtime {
   /** Null where there is no file system. */
   readonly files: FileAdapter | null;
+  /** Null where there is no TCP. */
+  readonly sockets: SocketAdapter | null;
   /** Undefined if the variable is unset, null if the program may not read it. Never prompts. */
   env(name: string): string | undefined | null;
   /** Null if the program may not know. Never prompts. */
@@ -36,6 +41,12 @@ export interface Runtime {
   createContextStore<T>(): ContextStore<T> | null;
   /** Listens without changing how the process ends, and returns the way to stop. */
   on(event: LifeEvent, listener: () => void): () => void;
+  /** Hears of errors and rejections that nothing has caught, without changing how the process ends. */
+  onUncaught(listener: (error: unknown, isRejection: boolean) => void): () => void;
+  /** Hears a signal ahead of the program, and stops it from ending the process. `alone`: nobody else listens. */
+  onSignal(signal: Signal, listener: (alone: boolean) => void): () => void;
+  /** Ends the process as that signal does when nobody listens. */
+  raise(signal: Signal): void;
   /** Lets the process end although this timer is set. */
   unrefTimer(timer: unknown): void;
 }

@@ -7,13 +7,37 @@ export interface Charset {
   /** `spell` gives ASCII text for a character that the encoding cannot hold. */
   encode(text: string, spell: (char: string) => string): Uint8Array;
   /** A decoder for one stream, which holds back a character that a chunk cuts in two. */
-  decoder?(): (bytes: Uint8Array) => string;
+  decoder(): (bytes: Uint8Array) => string;
 }
 
 export const NO_BYTES: Uint8Array = new Uint8Array(0);
 
 const utf8Encoder = new TextEncoder();
-export const UTF_8: Charset = { name: "UTF-8", bom: NO_BYTES, encode: (text) => utf8Encoder.encode(text) };
+export const UTF_8: Charset = {
+  name: "UTF-8",
+  bom: NO_BYTES,
+  encode: (text) => utf8Encoder.encode(text),
+  decoder: () => streamDecoder("utf-8"),
+};
+
+function streamDecoder(label: string): (bytes: Uint8Array) => string {
+  const decoder = new TextDecoder(label);
+  return (bytes) => decoder.decode(bytes, { stream: true });
+}
+
+/** UTF-16 is big-endian unless it starts with a byte-order mark that says otherwise. */
+function markedDecoder(): (bytes: Uint8Array) => string {
+  let decode: ((bytes: Uint8Array) => string) | undefined;
+  return (bytes) =>
+    bytes.length === 0 ? "" : (decode ??= streamDecoder(bytes[0] === 0xff ? "utf-16le" : "utf-16be"))(bytes);
+}
+
+/** Not through `TextDecoder`, whose "latin1" is windows-1252. */
+export function latin1Text(bytes: Uint8Array): string {
+  let text = "";
+  for (let i = 0; i < bytes.length; i += 8192) text += String.fromCharCode(...bytes.subarray(i, i + 8192));
+  return text;
+}
 
 function utf16(name: string, littleEndian: boolean, bom: Uint8Array): Charset {
   return {
@@ -25,6 +49,7 @@ function utf16(name: string, littleEndian: boolean, bom: Uint8Array): Charset {
       for (let i = 0; i < text.length; i++) view.setUint16(i * 2, text.charCodeAt(i), littleEndian);
       return new Uint8Array(view.buffer);
     },
+    decoder: () => bom.length > 0 ? markedDecoder() : streamDecoder(littleEndian ? "utf-16le" : "utf-16be"),
   };
 }
 
@@ -38,6 +63,7 @@ function singleByte(name: string, beyond: RegExp): Charset {
       for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
       return bytes;
     },
+    decoder: () => (bytes) => latin1Text(bytes).replace(beyond, "\ufffd"),
   };
 }
 
@@ -65,7 +91,12 @@ export function addCharsets(find: (name: string) => Charset | undefined): void {
   findFurther = find;
 }
 
+/** A name without its letter case and punctuation. */
+export function charsetKey(name: string): string {
+  return name.toLowerCase().replace(/[-_.: ]/g, "");
+}
+
 export function findCharset(name: string): Charset | undefined {
-  const key = name.toLowerCase().replace(/[-_.: ]/g, "");
+  const key = charsetKey(name);
   return BUILT_IN.find(([, aliases]) => aliases.split(" ").includes(key))?.[0] ?? findFurther(name);
 }

@@ -1,0 +1,27 @@
+import type { Runtime } from "../../src/ports/runtime.ts";
+import { nodeRuntime } from "../node/runtime.ts";
+
+/** As on Node, but that Bun's monitor of uncaught errors does not hear of rejections. */
+export const bunRuntime: Omit<Runtime, "files"> = {
+  ...nodeRuntime,
+  onUncaught(listener) {
+    const { process } = globalThis;
+    const stopErrors = nodeRuntime.onUncaught(listener);
+    let timer: ReturnType<typeof setTimeout> | undefined;
+    const listen = () => void process.prependListener("unhandledRejection", rejected);
+    const rejected = (reason: unknown) => {
+      if (process.listenerCount("unhandledRejection") > 1) return;
+      listener(reason, true);
+      // Listening has handled the rejection, so it is raised again with nobody listening.
+      process.off("unhandledRejection", rejected);
+      Promise.reject(reason);
+      nodeRuntime.unrefTimer(timer = setTimeout(listen, 0));
+    };
+    listen();
+    return () => {
+      stopErrors();
+      clearTimeout(timer);
+      process.off("unhandledRejection", rejected);
+    };
+  },
+};

@@ -1,0 +1,66 @@
+import { Level } from "../core/level.ts";
+import { inBackground } from "../core/lifecycle.ts";
+import { LogRecord } from "../core/log-record.ts";
+import type { Logger } from "../core/logger.ts";
+import { runtime } from "../core/runtime.ts";
+import type { Signal } from "../ports/runtime.ts";
+import { attachedHandlers, drained, flushHandler } from "./closing.ts";
+import { closeAll } from "./running.ts";
+
+/** For each of flushing and closing. A user's handler may never answer, and the signal must still end the process. */
+const PATIENCE_MS = { flush: 2000, close: 11_000 };
+
+let stopSignals: (() => void) | undefined;
+let stopUncaught: (() => void) | undefined;
+
+export function shutdownOnSignals(): () => void {
+  if (stopSignals !== undefined) return stopSignals;
+  const stops = new Map<Signal, () => void>();
+  const listen = (signal: Signal) => void stops.set(signal, runtime.onSignal(signal, (alone) => hear(signal, alone)));
+  const hear = (signal: Signal, alone: boolean) => {
+    flushAll();
+    if (alone) return void end(signal);
+    // The program decides, and may log on. Some listeners act only when they are the last, so this one steps aside.
+    stops.get(signal)!();
+    stops.set(signal, inBackground(0, () => listen(signal)));
+  };
+  const end = async (signal: Signal) => {
+    // A second signal now ends the process at once.
+    stop();
+    // The program runs on while queues drain, so files stay open for as long as that takes.
+    await drainedWithin(PATIENCE_MS.flush);
+    closeAll();
+    await drainedWithin(PATIENCE_MS.close);
+    runtime.raise(signal);
+  };
+  const stop = () => {
+    if (stopSignals === stop) stopSignals = undefined;
+    for (const one of stops.values()) one();
+    stops.clear();
+  };
+  listen("SIGTERM");
+  listen("SIGINT");
+  return stopSignals = stop;
+}
+
+export function logUncaughtErrors(logger: Logger): () => void {
+  stopUncaught?.();
+  return stopUncaught = runtime.onUncaught((error, isRejection) => {
+    // Made here, so that a thrown value that is no Error is still the record's thrown, and julog is not its source.
+    const record = new LogRecord(Level.SEVERE, isRejection ? "Unhandled rejection" : "Uncaught error");
+    record.setLoggerName(logger.getName());
+    record.setThrown(error);
+    logger.log(record);
+    flushAll();
+  });
+}
+
+function flushAll(): void {
+  for (const handler of attachedHandlers()) flushHandler(handler);
+}
+
+async function drainedWithin(ms: number): Promise<void> {
+  let timer;
+  await Promise.race([drained(), new Promise((resolve) => timer = setTimeout(resolve, ms))]);
+  clearTimeout(timer);
+}
