@@ -15,7 +15,7 @@ export interface JDBCLogHandlerOptions extends LogTableOptions, Login {
 }
 
 const SETTINGS = {
-  url: { kind: text, fallback: null, strict: true, required: true, secret: true },
+  url: { kind: text, fallback: "", required: true, secret: true },
   driver: { kind: text, fallback: null, secret: true },
   user: { kind: text, fallback: null },
   password: { kind: text, fallback: null, secret: true },
@@ -49,7 +49,7 @@ export class JDBCLogHandler extends SqlHandler {
   constructor(...args: (string | JDBCLogHandlerOptions | undefined)[]) {
     const given = optionsOf(args);
     const { url, user, password } = readSettings(new.target, SETTINGS, given);
-    if (url === null) throw new TypeError("A JDBCLogHandler needs a url, as an argument or in the configuration");
+
     // Inherited, the dialect is read as an option and yet not refused as one that this class does not have.
     super(Object.assign(Object.create({ dialect: dialectFor(url, { user, password }) }), given));
   }

@@ -1,6 +1,7 @@
 import { type Dialect, SqliteAdapter, SqliteIntrospector, SqliteQueryCompiler } from "kysely";
 import { codeOf, LogIOError } from "../../src/core/errors.ts";
 import { runtime } from "../../src/core/runtime.ts";
+import { absolutePath } from "../../src/sql/absolute-path.ts";
 import { type Link, linkDialect } from "../../src/sql/link-dialect.ts";
 import { driverError } from "./load-driver.ts";
 import { badUrl, decode, type Login, Parameters } from "./server-url.ts";
@@ -65,9 +66,7 @@ function placeOf(url: string, login: Login): Place {
   const path = isUrl ? decode(rest.replace(/^\/\/(localhost)?/i, "")) : rest.replace(/^\/\//, "");
   if (path === "") throw badUrl("names no file");
   if (path === MEMORY || parameters.take("mode") === "memory") return { path: MEMORY };
-  // Resolved now, as a later change of folder must not lead to a second database.
-  const local = path.replace(/^\/(?=[a-z]:[\\/])/i, "");
-  return { path: /^([a-z]:)?[\\/]/i.test(local) ? local : `${runtime.files?.folder("current") ?? "."}/${local}` };
+  return { path: absolutePath(path.replace(/^\/(?=[a-z]:[\\/])/i, "")) };
 }
 
 async function open(place: Place, readOnly: boolean): Promise<Link> {

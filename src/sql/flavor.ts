@@ -48,6 +48,8 @@ export interface Description {
   readonly mostStatementBytes?: number;
   /** False where the bulk load would not do what an insert does. */
   readonly loadable?: boolean;
+  /** SQLite numbers the rows of most tables in a hidden column. */
+  readonly hasRowid?: boolean;
 }
 
 /** Where an insert goes. */

@@ -95,7 +95,7 @@ export class LogTable {
     const key = this.column("recordId") === null ? undefined : found.uniqueIndexes.find(({ column }) => isKey(column));
     this.keyIndex = key?.index ?? null;
     const serial = found.columns.find(({ serial }) => serial);
-    this.serial = serial === undefined ? null : sql.id(serial.name);
+    this.serial = serial !== undefined ? sql.id(serial.name) : found.hasRowid ? sql`rowid` : null;
     this.#mostStatementBytes = found.mostStatementBytes ?? Infinity;
     // A character takes up to three bytes, and the statement around the rows takes some.
     this.#batchSize = Math.min(flavor.batchSize, this.#mostStatementBytes / 4);
@@ -119,7 +119,7 @@ export class LogTable {
 
   /** The condition that a row's time stands so to `millis`. */
   timeIs(operator: "<" | "<=" | ">=", millis: number): Sql {
-    return sql`${this.time()} ${sql.raw(operator)} ${this.database.flavor.timeValue(sqlTime(millis))}`;
+    return sql`${this.time()} ${sql.raw(operator)} ${this.database.flavor.timeValue(sqlTime(Math.ceil(millis)))}`;
   }
 
   /** How many of the first rows go into one insert: at least one. */

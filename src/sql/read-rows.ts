@@ -2,11 +2,14 @@ import { sql } from "kysely";
 import type { LogRecord } from "../core/log-record.ts";
 import { nextTurn } from "./database.ts";
 import type { Sql } from "./flavor.ts";
-import type { LogTable } from "./log-table.ts";
+import type { LogTable, TableOpener } from "./log-table.ts";
 import type { Search } from "./query.ts";
 import type { StoredRow } from "./row.ts";
 
 export const PAGE_ROWS = 1000;
+
+/** Records, some at a time. A page may be empty. */
+export type Pages = AsyncGenerator<LogRecord[], void, undefined>;
 
 /** The rows that meet `where`. `rest` may order and limit them. */
 export async function selectRows(table: LogTable, where: Sql, rest: Sql = sql``): Promise<StoredRow[]> {
@@ -56,15 +59,16 @@ function compareRows(a: StoredRow, b: StoredRow): number {
 }
 
 /** The records that match, in time order. */
-export async function* readRecords(table: LogTable, search: Search): AsyncGenerator<LogRecord> {
-  let left = search.limit;
-  if (left === 0) return;
-  for await (const page of pagesByTime(table, search.condition(table))) {
-    for (const row of page) {
-      const record = search.match(row);
-      if (record === undefined) continue;
-      yield record;
-      if (--left === 0) return;
+export async function* readRecords(opener: TableOpener, search: Search): Pages {
+  try {
+    const table = await opener.open();
+    let left = search.limit;
+    for await (const page of pagesByTime(table, search.condition(table))) {
+      const records = search.matches(page).slice(0, left);
+      yield records;
+      if ((left -= records.length) === 0) return;
     }
+  } catch (error) {
+    throw opener.failure("read", error);
   }
 }

@@ -1,5 +1,6 @@
-import { findLevel } from "../core/level.ts";
-import { LogRecord } from "../core/log-record.ts";
+import { findLevel, Level } from "../core/level.ts";
+import type { LogRecord } from "../core/log-record.ts";
+import { storedRecord } from "../core/stored-record.ts";
 import { recordValues } from "../format/record-values.ts";
 import { withinLimit } from "../text/budget.ts";
 import { isoTime } from "../text/calendar.ts";
@@ -105,10 +106,15 @@ export type StoredRow = { readonly [Name in ColumnName | "id"]?: unknown };
 export function recordOf(row: StoredRow): LogRecord {
   const text = (value: unknown) => value === null || value === undefined || value === "" ? null : String(value);
   const whole = (value: unknown) => Number.isSafeInteger(Number(value)) ? Number(value) : 0;
-  const record = new LogRecord(findLevel(String(row.level)) ?? findLevel("INFO")!, text(row.message) ?? "");
-  record.setMillis(whole(Date.parse(`${String(row.timeEntered).slice(0, 23).replace(" ", "T")}Z`)));
+  const millis = whole(Date.parse(`${String(row.timeEntered).slice(0, 23).replace(" ", "T")}Z`));
+  const record = storedRecord(
+    findLevel(String(row.level)) ?? Level.INFO,
+    text(row.message) ?? "",
+    millis,
+    whole(row.sequence),
+  );
   record.setLoggerName(text(row.logger) ?? "");
-  record.setSequenceNumber(whole(row.sequence));
+
   record.setThreadID(whole(row.threadID));
   record.setSourceClassName(text(row.sourceClass));
   record.setSourceMethodName(text(row.sourceMethod));

@@ -3,11 +3,12 @@ import { ErrorManager } from "../core/error-manager.ts";
 import { messageOf } from "../core/formatter.ts";
 import { Handler, type HandlerStats } from "../core/handler.ts";
 import type { LogRecord } from "../core/log-record.ts";
+import { type ReadFilter, time } from "../core/record-filter.ts";
 import { runtime } from "../core/runtime.ts";
 import { checkOption, declareSettings, readSettings } from "../core/settings.ts";
 import { Database } from "./database.ts";
 import { TableOpener } from "./log-table.ts";
-import { instant, type LogQuery, Search } from "./query.ts";
+import { Search } from "./query.ts";
 import { readRecords } from "./read-rows.ts";
 import { RecordKeys } from "./record-keys.ts";
 import { rowOf, storable } from "./row.ts";
@@ -43,7 +44,7 @@ export class SqlHandler extends Handler {
   /**
    * Connects in the background: a database that cannot be reached is news for the `ErrorManager`, and no exception.
    *
-   * @throws TypeError or RangeError for a bad option.
+   * @throws TypeError or RangeError for a bad option, and LogIOError for a spool folder that cannot be used.
    */
   constructor(options: SqlHandlerOptions) {
     super(options);
@@ -53,7 +54,13 @@ export class SqlHandler extends Handler {
     const host = settings.host ?? runtime.hostname();
     this.#host = host === null ? null : storable(host);
     this.#opener = new TableOpener(new Database(dialect ?? db!, settings.timeoutMs), { schema, table }, true);
-    this.#writer = new TableWriter(this.#opener, settings, (...report) => this.reportError(...report));
+    let isMade = false;
+    this.#writer = new TableWriter(this.#opener, settings, (...report) => {
+      // What the constructor finds is held back until the caller has had the chance to set an ErrorManager.
+      if (isMade) this.reportError(...report);
+      else queueMicrotask(() => this.reportError(...report));
+    });
+    isMade = true;
   }
 
   /** Captures the record as it is now, and queues it. */
@@ -106,8 +113,8 @@ export class SqlHandler extends Handler {
    * for await (const record of handler.query({ level: "WARNING", logger: "shop" })) console.log(record.getMessage());
    * ```
    */
-  query(query: LogQuery = {}): AsyncGenerator<LogRecord, void, undefined> {
-    return this.#read(new Search(query));
+  query(filter: ReadFilter = {}): AsyncGenerator<LogRecord, void, undefined> {
+    return this.#read(new Search(filter));
   }
 
   /**
@@ -121,16 +128,12 @@ export class SqlHandler extends Handler {
    */
   prune(options: { before: Date | number }): Promise<number> {
     checkControl("prune a log table");
-    return this.#prune(checkOption("before", { kind: instant, fallback: NaN }, options?.before));
+    return this.#prune(checkOption("before", { kind: time, fallback: NaN }, options?.before));
   }
 
   async *#read(search: Search): AsyncGenerator<LogRecord, void, undefined> {
     await this.#writer.flush();
-    try {
-      yield* readRecords(await this.#opener.open(), search);
-    } catch (error) {
-      throw this.#opener.failure("read", error);
-    }
+    for await (const page of readRecords(this.#opener, search)) yield* page;
   }
 
   async #prune(beforeMs: number): Promise<number> {

@@ -14,6 +14,10 @@ export interface LogTableOptions extends HandlerOptions {
   host?: string | null;
   /** Rows older than this are deleted: milliseconds, or text such as `"30d"`. By default they stay. */
   maxAge?: number | string | null;
+  /** A folder in which each record is kept from the log call until its commit. By default there is none. */
+  spool?: string | null;
+  /** How much the handler may keep in the spool: bytes, or text such as `"200MB"`. 1 GiB by default. */
+  spoolBytes?: number | string;
   /** How many records may wait in memory. 100,000 by default. */
   queueRecords?: number;
   /** How much may wait in memory: bytes, or text such as `"16MB"`. 64 MiB by default. */
@@ -61,6 +65,8 @@ export const TABLE_SETTINGS = {
   host: { kind: text, fallback: null, using: "the machine's name" },
   // 0 means no limit, as it does for files. Taken at its word, it would empty the table.
   maxAge: { kind: duration, fallback: null, using: "no limit" },
+  spool: { kind: text, fallback: null, strict: true },
+  spoolBytes: { kind: aboveZero(size), fallback: 1024 ** 3 },
   queueRecords: { kind: integer(1), fallback: QUEUE_LIMITS.records },
   queueBytes: { kind: aboveZero(size), fallback: QUEUE_LIMITS.bytes },
   timeoutMs: { kind: wait, fallback: 10_000 },

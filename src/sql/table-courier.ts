@@ -5,11 +5,9 @@ import { shown } from "../text/value-text.ts";
 import { Delivery } from "./delivery.ts";
 import type { Sql } from "./flavor.ts";
 import type { LogTable, TableOpener } from "./log-table.ts";
-import type { Batch } from "./queue.ts";
+import type { Batch, Report } from "./queue.ts";
 import { KEY, MESSAGE, type Row } from "./row.ts";
 import type { Courier } from "./sender.ts";
-
-export type Report = (message: string, error: unknown, code: number) => void;
 
 /** Takes batches to the log table, keeps the counts, and reports what goes wrong. */
 export class TableCourier implements Courier {
@@ -32,9 +30,8 @@ export class TableCourier implements Courier {
     this.#report = report;
   }
 
-  /** Counts a row that has been queued. */
+  /** Hears of each row that has been queued. */
   expect(row: Row): void {
-    this.#counts.pending++;
     if (this.#reportingRejection) this.#aboutRejections.add(row[KEY]);
   }
 
@@ -43,7 +40,7 @@ export class TableCourier implements Courier {
   }
 
   async deliver(batch: Batch): Promise<void> {
-    if (batch.clearedMs !== null) await this.#clear(this.#table!);
+    if (batch.clearsUpToMs !== undefined) await this.#clear(this.#table!, batch.clearsUpToMs);
     else {
       const written = (count: number) => {
         this.#counts.pending -= count;
@@ -68,9 +65,10 @@ export class TableCourier implements Courier {
     this.#report(`Cannot ${action} the ${this.#opener.label}, so records are kept waiting`, error, code);
   }
 
-  async #clear(table: LogTable): Promise<void> {
+  async #clear(table: LogTable, upToMs: number): Promise<void> {
     try {
-      await table.delete(this.#toClear ??= await table.presentRows());
+      const isTimed = upToMs !== Infinity && table.column("timeEntered") !== null;
+      await table.delete(this.#toClear ??= isTimed ? table.timeIs("<=", upToMs) : await table.presentRows());
     } catch (error) {
       // A refusal would come again at every try, and hold up all the records behind it.
       if (table.database.flavor.faultOf(error) === "other") throw error;

@@ -1,16 +1,19 @@
 import { warn } from "../core/diagnostics.ts";
 import { ErrorManager } from "../core/error-manager.ts";
 import type { HandlerStats } from "../core/handler.ts";
-import { isExiting, onLifeEvent } from "../core/lifecycle.ts";
+import { inBackground, isExiting, onLifeEvent } from "../core/lifecycle.ts";
 import type { SettingValues } from "../core/settings.ts";
 import { isEcho } from "./echoes.ts";
 import { Expiry } from "./expiry.ts";
 import type { TableOpener } from "./log-table.ts";
-import { Queue } from "./queue.ts";
+import { Queue, type Report } from "./queue.ts";
 import type { Row } from "./row.ts";
 import { Sender } from "./sender.ts";
+import { Spool } from "./spool.ts";
 import type { TABLE_SETTINGS } from "./sql-settings.ts";
-import { type Report, TableCourier } from "./table-courier.ts";
+import { TableCourier } from "./table-courier.ts";
+
+const ADOPT_EVERY_MS = 10_000;
 
 /** The writing side of a handler, from its first row to `close` or the end of the process. */
 export class TableWriter {
@@ -18,14 +21,16 @@ export class TableWriter {
   readonly #opener: TableOpener;
   readonly #report: Report;
   readonly #deadlineMs: number;
+  readonly #spool: Spool | null;
   readonly #queue: Queue;
   readonly #courier: TableCourier;
   readonly #sender: Sender;
   readonly #expiry: Expiry | null;
   readonly #stopListening: (() => void)[];
   #closing: Promise<void> | undefined;
+  #cancelAdoption: (() => void) | undefined;
   #toldOfEchoes = false;
-  /** How many rows had been dealt with when an ended program last waited in vain. */
+  /** How many rows had been written when an ended program last waited in vain. */
   #gaveUpAt = -1;
   #toldPending = 0;
 
@@ -33,15 +38,20 @@ export class TableWriter {
     this.#opener = opener;
     this.#report = report;
     this.#deadlineMs = settings.deadlineMs;
-    this.#queue = new Queue(settings);
+    this.#spool = settings.spool === null ? null : new Spool(settings.spool, settings.spoolBytes, opener.name);
+    this.#queue = new Queue(settings, this.#spool, this.#counts, report);
     this.#courier = new TableCourier(opener, this.#counts, report);
     this.#sender = new Sender(this.#queue, this.#courier);
     this.#expiry = settings.maxAge ? new Expiry(opener, settings.maxAge, report) : null;
     this.#stopListening = [
       onLifeEvent("idle", () => this.#lastChance()),
       onLifeEvent("crash", () => this.#tellPending("An error went uncaught")),
-      onLifeEvent("exit", () => this.#tellPending("The process is ending")),
+      onLifeEvent("exit", () => {
+        this.#queue.release();
+        this.#tellPending("The process is ending");
+      }),
     ];
+    if (this.#spool !== null) this.#adopt();
     // A wrong password or a missing right shows at start-up, and not at the first record.
     this.#sender.wake();
   }
@@ -49,7 +59,7 @@ export class TableWriter {
   write(row: Row): void {
     if (this.#closing !== undefined) return this.drop("the handler is closed");
     if (isEcho(row)) return this.#dropEcho();
-    if (isExiting()) return this.drop("the process is ending");
+    if (isExiting() && this.#spool === null) return this.drop("the process is ending");
     const full = this.#queue.add(row);
     if (full !== undefined) return this.drop(full, this.#courier.lastError);
     this.#courier.expect(row);
@@ -84,16 +94,24 @@ export class TableWriter {
 
   async #close(): Promise<void> {
     const { database } = this.#opener;
+    this.#cancelAdoption?.();
     const deadline = setTimeout(() => database.interrupt(), this.#deadlineMs);
     await Promise.all([this.#drain("close", ErrorManager.CLOSE_FAILURE), this.#expiry?.stop()]);
     clearTimeout(deadline);
     this.#sender.stop();
+    this.#queue.release();
     for (const stop of this.#stopListening) stop();
     try {
       await database.close();
     } catch (error) {
       this.#report(`Cannot close the connection to the ${this.#opener.label}`, error, ErrorManager.CLOSE_FAILURE);
     }
+  }
+
+  /** Also later on, since a process that shares the spool may die and never be started again. */
+  #adopt(): void {
+    if (this.#queue.adoptLeftovers()) this.#sender.wake();
+    this.#cancelAdoption = inBackground(ADOPT_EVERY_MS, () => this.#adopt());
   }
 
   async #drain(method: string, code: number): Promise<void> {
@@ -104,13 +122,12 @@ export class TableWriter {
 
   /** The program has run out of work, and only timers that hold no process would try again. */
   async #lastChance(): Promise<void> {
-    const dealtWith = () => this.#counts.written;
-    if (this.#queue.newest() === null || this.#gaveUpAt === dealtWith()) return;
-    const before = dealtWith();
+    const before = this.#counts.written;
+    if (this.#queue.newest() === null || this.#gaveUpAt === before) return;
     if (await this.#sender.drain(this.#deadlineMs)) return;
     // A database that came back late may finish, however long that takes.
-    if (dealtWith() > before && !this.#sender.isFailing()) return;
-    this.#gaveUpAt = dealtWith();
+    if (this.#counts.written > before && !this.#sender.isFailing()) return;
+    this.#gaveUpAt = this.#counts.written;
     this.#opener.database.interrupt();
   }
 
@@ -125,7 +142,8 @@ export class TableWriter {
 
   #pendingText(): string {
     const { pending } = this.#counts;
-    return `${pending} ${pending === 1 ? "record is" : "records are"} not stored in the ${this.#opener.label}`;
+    const kept = this.#queue.isSpooled() ? `, but kept in the spool "${this.#spool!.path}"` : "";
+    return `${pending} ${pending === 1 ? "record is" : "records are"} not stored in the ${this.#opener.label}${kept}`;
   }
 
   #dropEcho(): void {

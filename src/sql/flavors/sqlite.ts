@@ -50,7 +50,10 @@ export const sqlite: Flavor = {
       // SQLite does not hold text to its declared width, but whoever reads or copies the table may.
       mostCharacters: Number(/char.*\(\s*(\d+)\s*\)/i.exec(type)?.[1]) || null,
     }));
-    return { columns, uniqueIndexes };
+    const [kind] = await select<{ type: string; wr: number }>(
+      sql`select type, wr from pragma_table_list(${table}) where schema = ${place}`,
+    );
+    return { columns, uniqueIndexes, hasRowid: kind?.type === "table" && Number(kind.wr) === 0 };
   },
 
   inserter({ table, columns }) {
