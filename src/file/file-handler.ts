@@ -1,14 +1,13 @@
 import { checkControl } from "../core/control.ts";
 import { commonSettings } from "../core/handler-settings.ts";
 import { Level } from "../core/level.ts";
+import { namedAgain } from "../core/named-files.ts";
 import { declareSettings, readSettings } from "../core/settings.ts";
 import { XMLFormatter } from "../format/xml-formatter.ts";
-import { blockingDestination } from "../handlers/destination.ts";
 import { attachOutput, StreamHandler } from "../handlers/stream-handler.ts";
-import { StreamOutput } from "../handlers/stream-output.ts";
+import { FileOutput } from "./file-output.ts";
 import { planFiles } from "./file-plan.ts";
 import { FILE_SETTINGS, type FileHandlerOptions } from "./file-settings.ts";
-import { folderOf } from "./pattern.ts";
 
 /**
  * Writes to a file, or to a rotating set of files that it locks against other writers. Each record is handed to the
@@ -21,6 +20,8 @@ import { folderOf } from "./pattern.ts";
  * ```
  */
 export class FileHandler extends StreamHandler {
+  readonly #output: FileOutput;
+
   static {
     declareSettings(this, { ...commonSettings(Level.ALL, () => new XMLFormatter()), ...FILE_SETTINGS });
   }
@@ -40,11 +41,16 @@ export class FileHandler extends StreamHandler {
     const options = optionsOf(args);
     const plan = planFiles(readSettings(new.target, FILE_SETTINGS, options));
     super(options);
-    const path = plan.pattern.path({}, plan.count);
-    plan.files.makeFolder(folderOf(path));
-    const file = plan.files.open(path, "append", plan.mode);
-    if (!plan.append) file.truncate(0);
-    attachOutput(this, (owner) => new StreamOutput(owner, { ...blockingDestination(file), close: () => file.close() }));
+    const isReloaded = namedAgain(plan.pattern.path({}, plan.count));
+    this.#output = attachOutput(this, (owner) => new FileOutput(owner, { ...plan, append: plan.append || isReloaded }));
+  }
+
+  /**
+   * Goes on at the file's path at once, after the file was renamed, deleted or truncated from outside. The handler
+   * notices that by itself within a second. It always appends, and a failure goes to the `ErrorManager`.
+   */
+  reopen(): void {
+    this.#output.reopen();
   }
 }
 

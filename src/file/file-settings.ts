@@ -2,6 +2,7 @@ import type { HandlerOptions } from "../core/handler.ts";
 import { duration, flag, integer, type Kind, oneOf, size, text } from "../core/setting-kinds.ts";
 import type { SettingValues } from "../core/settings.ts";
 import type { FileAdapter } from "../ports/files.ts";
+import { FilePattern } from "./pattern.ts";
 
 /** Options of {@linkcode FileHandler}. Its level is ALL and its formatter an `XMLFormatter` by default. */
 export interface FileHandlerOptions extends HandlerOptions {
@@ -48,6 +49,16 @@ const adapter: Kind<FileAdapter> = {
       : undefined,
 };
 
+const pattern: Kind<string> = {
+  expected: "a pattern such as logs/app%u.%g.log",
+  read(value) {
+    const typed = text.read(value);
+    // Throws what is wrong with it, whichever folder it starts from.
+    if (typed !== undefined) new FilePattern(typed, { folder: () => "/" });
+    return typed;
+  },
+};
+
 const mode: Kind<number> = {
   expected: "permissions in octal, such as 0o640",
   read(value) {
@@ -62,7 +73,7 @@ const bufferSize: Kind<number> = {
 };
 
 export const FILE_SETTINGS = {
-  pattern: { kind: text, fallback: "%h/java%u.log", strict: true },
+  pattern: { kind: pattern, fallback: "%h/java%u.log", strict: true },
   limit: { kind: size, fallback: 0, using: "no limit" },
   count: { kind: integer(1), fallback: 1 },
   append: { kind: flag, fallback: null, using: "the default" },

@@ -87,3 +87,8 @@ export function* partsOf(file: OpenFile): Generator<Uint8Array<ArrayBuffer>> {
 export function writeAll(file: OpenFile, bytes: Uint8Array): void {
   new FullWriter().write(file, bytes, bytes.length);
 }
+
+/** Makes the names in a folder last through a power cut, where the system has a way to. */
+export function syncFolder(files: FileAdapter, folder: string): void {
+  quietly(() => withFile(files.open(folder, "read"), (open) => open.sync()));
+}

@@ -1,0 +1,155 @@
+import { ErrorManager } from "../core/error-manager.ts";
+import { isExiting, onLifeEvent } from "../core/lifecycle.ts";
+import type { OpenFile } from "../ports/files.ts";
+import { startsWith } from "./encoded-text.ts";
+import { takeLock } from "./file-lock.ts";
+import type { FilePlan } from "./file-plan.ts";
+import { draftPath, type FileSet } from "./file-set.ts";
+import { fileError, partsOf, quietly, readRange, removeIfThere, withFile, writeAll } from "./file-tools.ts";
+import type { PatternFile } from "./pattern-files.ts";
+import { periodOf } from "./period.ts";
+import { filesOfPlan } from "./retention.ts";
+import type { Report } from "./target.ts";
+
+/** A gzip member ends with the checksum and the length of its content. */
+const TRAILER_BYTES = 8;
+
+/**
+ * Gzips a set's rotated files, one at a time, between the program's other work. A file is read through its handle, so
+ * rotations can move it meanwhile. It is removed only once the whole `.gz` is on the disk under the name that fits then.
+ */
+export class Compressor {
+  readonly #plan: FilePlan;
+  readonly #set: FileSet;
+  readonly #report: Report;
+  #isRunning = false;
+  /** The ids of files to leave alone until the next start. */
+  readonly #passedOver = new Set<string>();
+
+  constructor(plan: FilePlan, set: FileSet, report: Report) {
+    this.#plan = plan;
+    this.#set = set;
+    this.#report = report;
+  }
+
+  /** The work goes on after the handler is closed: a short job would otherwise never see a file compressed. */
+  start(): void {
+    this.#passedOver.clear();
+    if (this.#isRunning || isExiting()) return;
+    this.#isRunning = true;
+    this.#run();
+  }
+
+  async #run(): Promise<void> {
+    let path = this.#plan.pattern.base;
+    const fail = (error: unknown) =>
+      this.#report("A file stays uncompressed", fileError("compress", path, error), ErrorManager.GENERIC_FAILURE);
+    try {
+      await nextTurn();
+      for (let next; (next = this.#rotated().findLast(({ info }) => !this.#passedOver.has(info.id)));) {
+        path = next.path;
+        if (!await this.#compress(next).catch(fail)) this.#passedOver.add(next.info.id);
+      }
+    } catch (error) {
+      fail(error);
+    }
+    this.#isRunning = false;
+  }
+
+  /** The set's plain files that are no longer written, the newest last. */
+  #rotated(): PatternFile[] {
+    const inUse = ["", this.#set.period, periodOf(Date.now(), this.#plan)];
+    return filesOfPlan(this.#plan).filter(({ unique, compressed, generation, date }) =>
+      unique === this.#set.unique && !compressed && (generation > 0 || !inUse.includes(date))
+    );
+  }
+
+  async #compress(file: PatternFile): Promise<boolean> {
+    const { files, mode } = this.#plan;
+    const draft = draftPath(this.#set.lockPath());
+    const discard = () => quietly(() => files.remove(draft));
+    const undo = [discard, onLifeEvent("exit", discard)];
+    try {
+      const source = files.open(file.path, "read");
+      undo.push(() => source.close());
+      const target = files.open(draft, "append", mode);
+      let earlier: Uint8Array | undefined;
+      try {
+        // There is a .gz already after a kill at the last step, or if the clock was set back into its date.
+        if (files.stat(`${file.path}.gz`) !== null) {
+          earlier = await this.#copy(`${file.path}.gz`, target);
+        }
+        await gzip(source, target);
+        target.sync();
+      } finally {
+        target.close();
+      }
+      return this.#replace(file, draft, earlier);
+    } finally {
+      for (const step of undo) quietly(step);
+    }
+  }
+
+  /** Returns the trailer of what it copied. */
+  async #copy(path: string, target: OpenFile): Promise<Uint8Array> {
+    const source = this.#plan.files.open(path, "read");
+    try {
+      for (const part of partsOf(source)) {
+        writeAll(target, part);
+        await nextTurn();
+      }
+      return trailerOf(source);
+    } finally {
+      source.close();
+    }
+  }
+
+  #replace({ info }: PatternFile, draft: string, earlier: Uint8Array | undefined): boolean {
+    const { files } = this.#plan;
+    // A later owner of the set has removed the draft, and does the work itself.
+    if (files.stat(draft) === null) return false;
+    const borrowed = this.#set.isHeld() ? undefined : takeLock(files, this.#set.lockPath(), Infinity);
+    if (borrowed === null) return false;
+    try {
+      const path = this.#rotated().find((file) => file.info.id === info.id && file.info.size === info.size)?.path;
+      if (path === undefined || (files.stat(`${path}.gz`) === null) !== (earlier === undefined)) return false;
+      const isThere = earlier?.length === TRAILER_BYTES
+        && startsWith(withFile(files.open(draft, "read"), trailerOf), earlier);
+      if (!isThere) {
+        // maxAge goes by when the records were written.
+        files.touch(draft, info.modifiedMs);
+        files.rename(draft, `${path}.gz`);
+      }
+      removeIfThere(files, path);
+      return true;
+    } finally {
+      borrowed?.release();
+    }
+  }
+}
+
+async function gzip(source: OpenFile, target: OpenFile): Promise<void> {
+  const parts = partsOf(source);
+  const plain = new ReadableStream<BufferSource>(
+    {
+      async pull(controller) {
+        // Some runtimes compress on the main thread.
+        await nextTurn();
+        const { done, value } = parts.next();
+        if (done) controller.close();
+        else controller.enqueue(value);
+      },
+    },
+    { highWaterMark: 0 },
+  );
+  await plain.pipeThrough(new CompressionStream("gzip"))
+    .pipeTo(new WritableStream({ write: (bytes) => writeAll(target, bytes) }));
+}
+
+function trailerOf(file: OpenFile): Uint8Array {
+  return readRange(file, Math.max(0, file.stat().size - TRAILER_BYTES), TRAILER_BYTES);
+}
+
+function nextTurn(): Promise<void> {
+  return new Promise((resolve) => setTimeout(resolve, 0));
+}

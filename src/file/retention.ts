@@ -1,0 +1,69 @@
+import type { FileAdapter } from "../ports/files.ts";
+import { takeLock } from "./file-lock.ts";
+import type { FilePlan } from "./file-plan.ts";
+import { type FileSet, removeDrafts } from "./file-set.ts";
+import { quietly, removeIfThere } from "./file-tools.ts";
+import { listPatternFiles, type PatternFile } from "./pattern-files.ts";
+import { folderOf } from "./pattern.ts";
+
+/** Deleting cannot be undone, so an owner that cannot be asked after gets far longer than its lease. */
+const SILENCE_MS = 24 * 3_600_000;
+
+/** The files that handlers with this plan can have made. */
+export function filesOfPlan({ files, pattern, count, maxLocks }: FilePlan): PatternFile[] {
+  return listPatternFiles(files, pattern, count)
+    .filter(({ unique, compressed, generation, date }) => unique < maxLocks && (!compressed || generation > 0 || date));
+}
+
+/**
+ * Applies `maxAge` and `maxTotalSize` to `own` and to the sets that nobody holds. The files of live writers count
+ * toward the total, and each of those writers deletes its own. Throws the first failure, after trying every file.
+ */
+export function deleteExpired(plan: FilePlan, own: FileSet): void {
+  if (plan.maxAge === 0 && plan.maxTotalSize === 0) return;
+  const { files, pattern, count } = plan;
+  const expired = findExpired(plan, own.path());
+  const failures: unknown[] = [];
+  for (const unique of new Set(expired.map((file) => file.unique))) {
+    try {
+      const lock = unique === own.unique ? null : takeLock(files, pattern.lockPath(unique, count), SILENCE_MS);
+      if (unique === own.unique ? !own.isHeld() : lock === null) continue;
+      for (const file of expired.filter((file) => file.unique === unique)) {
+        try {
+          deleteIfUnchanged(files, file, pattern.base);
+        } catch (error) {
+          failures.push(error);
+        }
+      }
+      if (lock !== null) quietly(() => removeDrafts(files, lock.path));
+      lock?.release();
+    } catch (error) {
+      failures.push(error);
+    }
+  }
+  if (failures.length > 0) throw failures[0];
+}
+
+/** The oldest first, so that an interruption leaves no gap. */
+function findExpired(plan: FilePlan, inUse: string): PatternFile[] {
+  const all = filesOfPlan(plan);
+  const others = all.filter(({ path }) => path !== inUse).sort((a, b) => a.info.modifiedMs - b.info.modifiedMs);
+  const oldestMs = plan.maxAge === 0 ? -Infinity : Date.now() - plan.maxAge;
+  let excess = all.reduce((sum, { info }) => sum + info.size, 0) - (plan.maxTotalSize || Infinity);
+  return others.filter(({ info }) => {
+    const isExpired = excess > 0 || info.modifiedMs < oldestMs;
+    excess -= info.size;
+    return isExpired;
+  });
+}
+
+function deleteIfUnchanged(files: FileAdapter, { path, info }: PatternFile, base: string): void {
+  // A writer may have come and gone between the listing and the lock.
+  const now = files.stat(path);
+  if (now?.id !== info.id || now.modifiedMs !== info.modifiedMs) return;
+  removeIfThere(files, path);
+  // Folders that the pattern made, such as one a day, go with their last file.
+  for (let folder = folderOf(path); folder.length > base.length; folder = folderOf(folder)) {
+    if (quietly(() => files.list(folder))?.length === 0) quietly(() => files.remove(folder));
+  }
+}

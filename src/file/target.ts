@@ -1,0 +1,25 @@
+/** Where a `FileOutput` puts its bytes: a set of files, or a device. Its methods throw errors that name the path. */
+export interface Target {
+  /** Whether the head is out, so that a record can follow with nothing before it. */
+  readonly isReady: boolean;
+  /** How many more bytes make a rotation due. */
+  readonly room: number;
+  /** Opens it if it is not open, and writes nothing. */
+  open(): void;
+  /** Makes it ready. */
+  prepare(): void;
+  /** Writes whole records, after a `note` if there is one. If it throws, they count as lost. */
+  append(bytes: Uint8Array, length: number, note: Uint8Array | null): void;
+  /** Notices what was done to the file from outside; with `thorough`, to its lock as well. */
+  check(thorough: boolean): void;
+  /** Moves on to the period that this moment is in. */
+  advance(nowMs: number): void;
+  rotate(): void;
+  /** Writes the tail and closes the file. A later record takes up where it left off. */
+  finish(): void;
+  /** Lets go of the lock. It never throws. */
+  release(): void;
+}
+
+/** Tells the handler's `ErrorManager`, as soon as it is safe for that to log. */
+export type Report = (message: string, error: unknown, code: number) => void;
