@@ -1,6 +1,7 @@
 import { ErrorManager } from "../core/error-manager.ts";
 import { inBackground, isExiting, onLifeEvent } from "../core/lifecycle.ts";
 import { retryDelayMs } from "../core/retry-delay.ts";
+import { joinBytes } from "../text/bytes.ts";
 import { Connection, type Peer } from "./connection.ts";
 import { type Output, type OutputOwner, QUEUE_LIMITS } from "./output.ts";
 
@@ -38,7 +39,7 @@ export class SocketOutput implements Output {
       onLifeEvent("idle", () => void this.#lastTry()),
       onLifeEvent("crash", () => this.#lastWords()),
       onLifeEvent("exit", () => {
-        this.#connection?.sendBlind(joined([...this.#queue.slice(this.#inFlight), owner.encoder.tail()]));
+        this.#connection?.sendBlind(joinBytes([...this.#queue.slice(this.#inFlight), owner.encoder.tail()]));
         this.#lastWords();
       }),
     ];
@@ -124,7 +125,7 @@ export class SocketOutput implements Output {
 
   #connect(): void {
     const { encoder } = this.#owner;
-    const opened = () => this.#send(this.#connection!, joined([encoder.charset().bom, encoder.head()]), () => {});
+    const opened = () => this.#send(this.#connection!, joinBytes([encoder.charset().bom, encoder.head()]), () => {});
     try {
       this.#connection = new Connection(this.#peer, { opened, closed: (error) => this.#failed(error) });
     } catch (error) {
@@ -136,7 +137,7 @@ export class SocketOutput implements Output {
     let count = 0;
     for (let bytes = 0; count < this.#queue.length && bytes < BATCH_BYTES;) bytes += this.#queue[count++].length;
     this.#inFlight = count;
-    this.#send(connection, joined(this.#queue.slice(0, count)), () => this.#settle(count, "written"));
+    this.#send(connection, joinBytes(this.#queue.slice(0, count)), () => this.#settle(count, "written"));
   }
 
   #send(connection: Connection, bytes: Uint8Array, sent: () => void): void {
@@ -188,15 +189,4 @@ export class SocketOutput implements Output {
       check();
     });
   }
-}
-
-function joined(parts: readonly Uint8Array[]): Uint8Array {
-  if (parts.length === 1) return parts[0];
-  const all = new Uint8Array(parts.reduce((sum, part) => sum + part.length, 0));
-  let offset = 0;
-  for (const part of parts) {
-    all.set(part, offset);
-    offset += part.length;
-  }
-  return all;
 }

@@ -1,3 +1,4 @@
+import { joinBytes } from "./bytes.ts";
 import { CHARSET_NAMES } from "./charset-names.ts";
 import { type Charset, charsetKey, NO_BYTES } from "./charsets.ts";
 
@@ -5,7 +6,7 @@ import { type Charset, charsetKey, NO_BYTES } from "./charsets.ts";
 export interface Iconv {
   encode(text: string, encoding: string): Uint8Array;
   decode(bytes: Uint8Array, encoding: string): string;
-  getDecoder(encoding: string): { write(bytes: Uint8Array): string };
+  getDecoder(encoding: string): { write(bytes: Uint8Array): string; end(): string | undefined };
 }
 
 /** iconv-lite's names, where Java's is not one of them, or means something else there. */
@@ -60,8 +61,25 @@ function charsetOn(iconv: Iconv, name: string): Charset {
       return new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length);
     },
     decoder() {
+      if (name === "GB18030" || name === "Big5-HKSCS") return wholeCharacterDecoder(iconv, codec);
       const decoder = iconv.getDecoder(codec);
       return (bytes) => decoder.write(bytes);
     },
+  };
+}
+
+/** iconv-lite's own decoder loses text when a chunk cuts a character that takes two UTF-16 units. */
+function wholeCharacterDecoder(iconv: Iconv, codec: string): (bytes: Uint8Array) => string {
+  let held = NO_BYTES;
+  return (chunk) => {
+    const bytes = joinBytes([held, chunk]);
+    for (let end = bytes.length;; end--) {
+      const decoder = iconv.getDecoder(codec);
+      const text = decoder.write(bytes.subarray(0, end));
+      const unfinished = decoder.end() ?? "";
+      if (unfinished !== "" && end > bytes.length - 3) continue;
+      held = bytes.slice(end);
+      return text + unfinished;
+    }
   };
 }
