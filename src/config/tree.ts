@@ -75,7 +75,9 @@ export class Tree {
     const leaving = new Set(mode === "replace" ? attached : []);
     for (const [id, old] of this.#made) {
       const name = planned.get(id)?.handler;
-      if (name !== undefined && old.fits(name) && (mode === "update" || old.isUntouched())) {
+      // One that the program has both removed and closed is not wanted, and an update must not open it again.
+      const isRetired = mode === "update" && old.closed && !attached.has(old.handler);
+      if (name !== undefined && (isRetired || old.fits(name) && (mode === "update" || old.isUntouched()))) {
         made.set(id, old);
         leaving.delete(old.handler);
         old.refreshLevel(mode === "replace");

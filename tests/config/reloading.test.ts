@@ -62,6 +62,16 @@ configTest("a reload replaces a handler that code has closed", ({ folder }) => {
   assert.equal(textOf(`${folder}/a.log`), "one\ntwo\n");
 });
 
+configTest("an update does not reopen a handler that code has removed and closed", ({ folder }) => {
+  manager.readConfiguration(TO_FILE);
+  const [handler] = logger().getHandlers();
+  logger().removeHandler(handler);
+  handler.close();
+  rmSync(`${folder}/a.log`);
+  manager.updateConfiguration(TO_FILE);
+  assert.deepEqual([logger().getHandlers(), readdirSync(folder)], [[], []]);
+});
+
 configTest("a mapper picks each key's value", () => {
   manager.readConfiguration("handlers=Kept\na.level=FINE\nb.level=FINE");
   manager.updateConfiguration("c.level=OFF", (key) => (old, next) => key === "b.level" ? null : next ?? old);
