@@ -17,7 +17,7 @@ export interface SocketHandlerOptions extends HandlerOptions {
   /** Its TCP port. Required, here or in the configuration. */
   port?: number;
   /** How long a connect, a write, `flush` or `close` may take, in milliseconds or as text. `"5s"` by default. */
-  timeout?: number | string;
+  timeoutMs?: number | string;
 }
 
 const host: Kind<string> = {
@@ -29,14 +29,14 @@ const host: Kind<string> = {
 };
 
 const timeout: Kind<number> = {
-  expected: "a duration from 1ms to 1d, such as 5s",
-  read: (value) => integer(1, 86_400_000).read(duration.read(value)),
+  expected: "a duration from 1ms to 1d, such as 5000 or 5s",
+  read: (value) => integer(1, 86_400_000).read(duration.read(value) ?? value),
 };
 
 const SETTINGS = {
   host: { kind: host, fallback: undefined as never, required: true },
   port: { kind: integer(1, 65_535), fallback: undefined as never, required: true },
-  timeout: { kind: timeout, fallback: 5000, using: "5s" },
+  timeoutMs: { kind: timeout, fallback: 5000, using: "5s" },
 };
 
 /**
@@ -68,16 +68,16 @@ export class SocketHandler extends StreamHandler {
     if (sockets === null) throw new LogIOError("Cannot log to a socket: this runtime has no TCP");
     sockets.checkAccess(settings.host, settings.port);
     super(options);
-    const peer = { sockets, host: settings.host, port: settings.port, timeoutMs: settings.timeout };
+    const peer = { sockets, host: settings.host, port: settings.port, timeoutMs: settings.timeoutMs };
     attachOutput(this, (owner) => new SocketOutput(owner, peer));
   }
 
-  /** Resolves once the operating system has the records so far, or after `timeout` and a report. */
+  /** Resolves once the operating system has the records so far, or after `timeoutMs` and a report. */
   override async flush(): Promise<void> {
     await super.flush();
   }
 
-  /** Sends the queue and the tail. What is left after `timeout` is counted as dropped, and reported. */
+  /** Sends the queue and the tail. What is left after `timeoutMs` is counted as dropped, and reported. */
   override close(): Promise<void> {
     return Promise.resolve(super.close());
   }

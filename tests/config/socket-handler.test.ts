@@ -76,7 +76,7 @@ test("waits for a server that is down or restarts, and sends the head on each co
 test("bounds its queue, and counts and reports what it could not send", () =>
   withServer(async (server) => {
     await server.down();
-    const handler = new SocketHandler({ host: HOST, port: server.port, formatter: new LineFormatter(), timeout: 50 });
+    const handler = new SocketHandler({ host: HOST, port: server.port, formatter: new LineFormatter(), timeoutMs: 50 });
     const [record, reports] = [recordOf("x"), reportsOf(handler)];
     for (let i = 0; i < 100_002; i++) handler.publish(record);
     assert.deepEqual([handler.stats(), reports.length], [{ written: 0, pending: 100_000, dropped: 2 }, 2]);
@@ -111,7 +111,7 @@ const script = program(`
   import { Logger, SocketHandler } from "julog";
   const [port, mode] = process.argv.slice(2);
   const log = Logger.getLogger("shop");
-  const handler = new SocketHandler({ host: "${HOST}", port: Number(port), timeout: mode === "flood" ? 200 : "1h" });
+  const handler = new SocketHandler({ host: "${HOST}", port: Number(port), timeoutMs: mode === "flood" ? 200 : "1h" });
   log.setUseParentHandlers(false);
   log.addHandler(handler);
   if (mode === "flood") for (let i = 0; i < 24; i++) log.info("x".repeat(1_000_000));
