@@ -1,9 +1,14 @@
 import type { Runtime } from "../../src/ports/runtime.ts";
 import { nodeRuntime } from "../node/runtime.ts";
 
-/** As on Node, but that Bun's monitor of uncaught errors does not hear of rejections. */
+declare const Bun: { readonly isMainThread: boolean };
+
+/** All but the files, as on Node but for two things. */
 export const bunRuntime: Omit<Runtime, "files"> = {
   ...nodeRuntime,
+  // Loading node:worker_threads would be a large part of a program's start.
+  threadId: () => Bun.isMainThread ? 0 : nodeRuntime.threadId(),
+  // Bun's monitor of uncaught errors does not hear of rejections.
   onUncaught(listener) {
     const { process } = globalThis;
     const stopErrors = nodeRuntime.onUncaught(listener);

@@ -16,7 +16,14 @@ export const nodeRuntime: Omit<Runtime, "files"> = {
     const fd = name === "stdout" ? 1 : 2;
     return {
       write: (bytes, offset, length) => fs.writeSync(fd, bytes, offset, length),
-      isTerminal: () => builtIn("tty").isatty(fd),
+      isTerminal() {
+        try {
+          // A pipe or a file is told apart without node:tty, which is slow to load.
+          return fs.fstatSync(fd).isCharacterDevice() && builtIn("tty").isatty(fd);
+        } catch {
+          return false;
+        }
+      },
     };
   },
   createContextStore: () => new (builtIn("async_hooks").AsyncLocalStorage)(),
