@@ -33,6 +33,14 @@ export const denoRuntime: Omit<Runtime, "files"> = {
     for (const name of WEB_EVENTS[event]) globalThis.addEventListener(name, listener);
     return () => WEB_EVENTS[event].forEach((name) => globalThis.removeEventListener(name, listener));
   },
+  onSignal(signal, listener) {
+    // Deno calls signal listeners in the order in which they came, even one that was prepended.
+    const { process } = globalThis;
+    const earlier = process.rawListeners(signal) as (() => void)[];
+    const stop = nodeRuntime.onSignal(signal, listener);
+    for (const one of earlier) process.off(signal, one).on(signal, one);
+    return stop;
+  },
   unrefTimer(timer) {
     if (typeof timer === "number") Deno.unrefTimer(timer);
     else nodeRuntime.unrefTimer(timer);

@@ -24,7 +24,7 @@ configTest("an inspection shows the tree and a real load's warnings, and changes
   ]);
   const { values, texts } = loggers[0].handlers[0].target;
   assert.deepEqual([values.limit, texts.pattern], [10_240, `${folder}/logs/a.log`]);
-  assert.deepEqual(warnings.map(({ line }) => line), [1, 1, 5]);
+  assert.deepEqual(warnings.map(({ line }) => line), [1, 5, 7]);
   assert.deepEqual(
     [readdirSync(folder), stderr(), logger("a").getLevel(), manager.getLogger("a-b")],
     [[], [], null, null],

@@ -29,7 +29,6 @@ const app = program(
   log.info("news");
   if (mode === "shutdown") await manager.shutdown();
   if (mode === "signals") {
-    manager.shutdownOnSignals();
     const timer = setInterval(() => {}, 1000);
     if (own) {
       process.once("SIGTERM", () => setTimeout(() => {
@@ -37,6 +36,7 @@ const app = program(
         clearInterval(timer);
       }, 30));
     }
+    manager.shutdownOnSignals();
     console.log("ready");
   }
   if (mode === "throw" || mode === "reject") {
@@ -113,7 +113,7 @@ for (const signal of ["SIGTERM", "SIGINT"]) {
     const options = configured();
     const { child, printed, ended } = start(app, { ...options, args: ["signals"] });
     await printed("ready");
-    child.kill(signal);
+    process.kill(child.pid, signal);
     assert.deepEqual(await ended, { code: null, signal, stdout: "ready\ntagged detail,news\n", stderr: "" });
     assert.match(textOf(`${options.cwd}/a.xml`), /news[^]*<\/log>\n$/);
   });
@@ -123,7 +123,8 @@ test("a program that listens for the signal itself logs on, and ends as it likes
   const options = configured();
   const { child, printed, ended } = start(app, { ...options, args: ["signals", "own"] });
   await printed("ready");
-  child.kill("SIGTERM");
+  // Not `child.kill`, after which Deno reports the signal however the child has ended.
+  process.kill(child.pid, "SIGTERM");
   assert.deepEqual(await ended, { code: 0, signal: null, stdout: "ready\n", stderr: "" });
   assert.match(textOf(`${options.cwd}/a.xml`), /goodbye[^]*<\/log>\n$/);
 });
