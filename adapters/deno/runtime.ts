@@ -7,8 +7,10 @@ export function isGranted(permission: Deno.PermissionDescriptor): boolean {
   return Deno.permissions.querySync(permission).state === "granted";
 }
 
-// `Deno.exit()` fires `unload` but not Node's `exit`, and an uncaught error fires neither.
-const WEB_EVENTS = { crash: ["error", "unhandledrejection"], exit: ["unload"] };
+function onWebEvents(names: readonly string[], listener: () => void): () => void {
+  for (const name of names) globalThis.addEventListener(name, listener);
+  return () => names.forEach((name) => globalThis.removeEventListener(name, listener));
+}
 
 /** All but the files, through Deno's own API where it has one. */
 export const denoRuntime: Omit<Runtime, "files"> = {
@@ -30,8 +32,16 @@ export const denoRuntime: Omit<Runtime, "files"> = {
   }),
   on(event, listener) {
     if (event === "idle") return nodeRuntime.on(event, listener);
-    for (const name of WEB_EVENTS[event]) globalThis.addEventListener(name, listener);
-    return () => WEB_EVENTS[event].forEach((name) => globalThis.removeEventListener(name, listener));
+    if (event === "crash") return onWebEvents(["error", "unhandledrejection"], listener);
+    // `Deno.exit()` fires only `unload`, the end of a worker only Node's `exit`, and an uncaught error neither.
+    let heard = false;
+    const once = () => {
+      if (heard) return;
+      heard = true;
+      listener();
+    };
+    const stops = [onWebEvents(["unload"], once), nodeRuntime.on(event, once)];
+    return () => stops.forEach((stop) => stop());
   },
   onSignal(signal, listener) {
     // Deno calls signal listeners in the order in which they came, even one that was prepended.
