@@ -28,7 +28,7 @@ await build({
     // The types carry the documentation.
     comments: { jsdoc: false },
     // All entries share one copy of the core, and each file that a program must load adds to its start.
-    codeSplitting: { groups: [{ name: (id, modules) => isCore(id, modules) ? "core" : null }] },
+    codeSplitting: { groups: [{ debugName: "core", name: (id, modules) => isCore(id, modules) ? "core" : null }] },
   },
 });
 chmodSync("dist/cli.js", 0o755);
