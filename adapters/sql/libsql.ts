@@ -1,8 +1,9 @@
 import { type Dialect, SqliteAdapter, SqliteIntrospector, SqliteQueryCompiler } from "kysely";
-import { codeOf, LogIOError } from "../../src/core/errors.ts";
+import { LogIOError } from "../../src/core/errors.ts";
 import { runtime } from "../../src/core/runtime.ts";
 import { absolutePath } from "../../src/sql/absolute-path.ts";
 import { type Link, linkDialect } from "../../src/sql/link-dialect.ts";
+import { LibsqlLink } from "./libsql-link.ts";
 import { driverError } from "./load-driver.ts";
 import { badUrl, decode, type Login, Parameters } from "./server-url.ts";
 
@@ -79,44 +80,15 @@ async function open(place: Place, readOnly: boolean): Promise<Link> {
   const path = "path" in place && place.path !== MEMORY ? place.path : null;
   const isEmpty = path !== null && prepareFile(path, readOnly);
   const hangUp = new AbortController();
+  const url = `file:${path === null ? MEMORY : path.split("/").map(encodeURIComponent).join("/")}`;
   const client = driver.createClient({
-    ..."url" in place
-      ? place
-      : { url: `file:${path === null ? MEMORY : path.split("/").map(encodeURIComponent).join("/")}` },
+    ..."url" in place ? place : { url },
     concurrency: 1,
     fetch: (request: Request) => fetch(request, { signal: hangUp.signal }),
   });
-  let usable = true;
-  try {
-    // Readers then never hold up the writer, and a commit takes one sync instead of three.
-    if (isEmpty && !readOnly) await client.execute("pragma journal_mode = wal");
-    if (path !== null && readOnly) await client.execute("pragma query_only = on");
-  } catch (error) {
-    client.close();
-    throw error;
-  }
-  // The client gives each statement a connection of its own, unless it is told of the transaction.
-  let transaction: Awaited<ReturnType<typeof client.transaction>> | undefined;
-  return {
-    async run({ sql, parameters }) {
-      if (sql === "begin") transaction = await client.transaction("deferred");
-      else if (transaction !== undefined && (sql === "commit" || sql === "rollback")) {
-        await transaction[sql]().finally(() => transaction = undefined);
-      } else {
-        const result = await (transaction ?? client).execute({ sql, args: parameters as never[] }).catch((error) => {
-          usable &&= path === null || /CONSTRAINT|BUSY/.test(codeOf(error) ?? "");
-          throw error;
-        });
-        return { rows: result.rows, numAffectedRows: BigInt(result.rowsAffected), insertId: result.lastInsertRowid };
-      }
-      return { rows: [] };
-    },
-    isUsable: () => usable,
-    close() {
-      hangUp.abort();
-      client.close();
-    },
-  };
+  // In WAL mode, readers never hold up the writer, and a commit takes one sync instead of three.
+  const setUp = readOnly ? "pragma query_only = on" : isEmpty ? "pragma journal_mode = wal" : "";
+  return new LibsqlLink(client, path === null ? null : { setUp }, hangUp);
 }
 
 /** Makes sure of the file, as private as a log file, and tells whether it is still empty. */

@@ -49,6 +49,8 @@ function fitCell(cell: Cell, column: FilledColumn): Cell {
   if (cell === null) return nullable ? null : role === "fields" ? "{}" : "";
   // The count starts again, or a long-lived process would have all its further rows rejected.
   if (typeof cell === "number") return largest === undefined ? cell : cell % (largest + 1);
-  const spelled = unstorable === undefined ? cell : cell.replace(unstorable, unicodeEscape);
+  // jsonb would turn an escape back into the character that the database lacks.
+  const spell = column.type === "jsonb" ? (char: string) => `\\${unicodeEscape(char)}` : unicodeEscape;
+  const spelled = unstorable === undefined ? cell : cell.replace(unstorable, spell);
   return firstBytes(firstCharacters(spelled, mostCharacters ?? Infinity), mostBytes ?? Infinity);
 }

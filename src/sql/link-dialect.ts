@@ -18,7 +18,7 @@ export interface Link {
   /** False once it is broken, or after an error that a new connection might not meet. */
   isUsable(): boolean;
   /** Lets go at once, whatever is under way and whether or not the server answers. It never throws. */
-  close(): void;
+  close(): void | Promise<void>;
 }
 
 /** What makes up one of julog's dialects. */
@@ -102,12 +102,11 @@ class LinkPool implements Driver {
     await lease.executeQuery(CompiledQuery.raw("rollback")).catch(() => lease.abort());
   }
 
-  destroy(): Promise<void> {
+  async destroy(): Promise<void> {
     this.#destroyed = true;
     for (const lease of this.#leases) lease.abort();
-    for (const link of this.#idle.splice(0)) link.close();
     for (const go of this.#waiting.splice(0)) go();
-    return Promise.resolve();
+    await Promise.all(this.#idle.splice(0).map((link) => link.close()));
   }
 }
 
