@@ -62,7 +62,7 @@ export class TableCourier implements Courier {
     this.lastError = error;
     this.#table = undefined;
     this.#opener.forget();
-    this.#report(`Cannot ${action} the ${this.#opener.label}, so records are kept waiting`, error, code);
+    this.#report(`Cannot ${action} the ${this.#opener.label} (records are kept for another try)`, error, code);
   }
 
   async #clear(table: LogTable, upToMs: number): Promise<void> {

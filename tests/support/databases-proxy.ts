@@ -1,0 +1,44 @@
+// A relay on loopback between a handler and a test's own server, to break the connection at a chosen moment.
+
+import { connect, createServer } from "node:net";
+
+/** `mode` is `"open"`, `"shut"` (hangs up on all who call) or `"deaf"` (takes bytes and passes none on). */
+export async function startProxy(port) {
+  const sockets = new Set();
+  let trap;
+  const server = createServer({ noDelay: true }, (client) => {
+    const upstream = connect({ port, host: "127.0.0.1", noDelay: true });
+    const hangUp = () => [client, upstream].forEach((socket) => socket.destroy());
+    for (const socket of [client, upstream]) {
+      sockets.add(socket.on("error", hangUp).on("close", () => sockets.delete(socket) && hangUp()));
+    }
+    if (proxy.mode === "shut") return hangUp();
+    let sprung;
+    client.on("data", (bytes) => {
+      if (proxy.mode === "deaf") return;
+      upstream.write(bytes);
+      if (trap === undefined || !bytes.includes(trap.text)) return;
+      [sprung, trap] = [trap, undefined];
+      sprung.onSent?.();
+    });
+    upstream.on("data", (bytes) => {
+      if (sprung === undefined) return void (proxy.mode === "deaf" || client.write(bytes));
+      sprung.onAnswer?.();
+      hangUp();
+    });
+  });
+  await new Promise((resolve) => server.listen(0, "127.0.0.1", resolve));
+  const proxy = {
+    mode: "open",
+    port: server.address().port,
+    /** Resolves as the bytes that hold `text` go on to the server. Their sender hears nothing more. */
+    sent: (text) => new Promise((onSent) => trap = { text, onSent }),
+    /** Resolves when the server has answered the bytes that hold `text`. Their sender is cut off instead. */
+    loseAnswer: (text) => new Promise((onAnswer) => trap = { text, onAnswer }),
+    close() {
+      for (const socket of sockets) socket.destroy();
+      server.close();
+    },
+  };
+  return proxy;
+}
