@@ -1,5 +1,6 @@
 import { LogIOError } from "../../src/core/errors.ts";
 import type { FileAdapter, OpenFile } from "../../src/ports/files.ts";
+import { part } from "../../src/text/byte-buffer.ts";
 import { fileOf, nodeFiles, openDescriptor } from "../node/files.ts";
 
 interface FileSink {
@@ -39,7 +40,7 @@ function withSink(file: OpenFile, sink: FileSink): OpenFile {
     ...file,
     write(bytes, offset, length) {
       if (length > LONGEST_FOR_SINK) return file.write(bytes, offset, length);
-      finished(sink.write(bytes.subarray(offset, offset + length)));
+      finished(sink.write(part(bytes, offset, length)));
       finished(sink.flush());
       return length;
     },

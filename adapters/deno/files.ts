@@ -1,5 +1,6 @@
 import { codeOf, SecurityError } from "../../src/core/errors.ts";
 import type { FileAdapter, FileInfo, OpenFile } from "../../src/ports/files.ts";
+import { part } from "../../src/text/byte-buffer.ts";
 import { builtIn } from "../node/built-in.ts";
 import { nodeFiles } from "../node/files.ts";
 import { isGranted } from "./runtime.ts";
@@ -37,7 +38,7 @@ function fileOf(file: Deno.FsFile, path: string): OpenFile {
   // Windows does not let a handle that appends cut its file, nor a folder move while a file in it is open.
   const isWindows = Deno.build.os === "windows";
   return {
-    write: (bytes, offset, length) => file.writeSync(bytes.subarray(offset, offset + length)),
+    write: (bytes, offset, length) => file.writeSync(part(bytes, offset, length)),
     read(into, position) {
       file.seekSync(position, Deno.SeekMode.Start);
       return file.readSync(into) ?? 0;

@@ -1,4 +1,5 @@
 import type { Runtime } from "../../src/ports/runtime.ts";
+import { part } from "../../src/text/byte-buffer.ts";
 import { nodeRuntime } from "../node/runtime.ts";
 import { denoSockets } from "./sockets.ts";
 
@@ -27,7 +28,7 @@ export const denoRuntime: Omit<Runtime, "files"> = {
     return nodeRuntime.threadId() || (isWorker ? 1_000_000 + Math.floor(Math.random() * 999_000_000) : 0);
   },
   stdio: (name) => ({
-    write: (bytes, offset, length) => Deno[name].writeSync(bytes.subarray(offset, offset + length)),
+    write: (bytes, offset, length) => Deno[name].writeSync(part(bytes, offset, length)),
     isTerminal: () => Deno[name].isTerminal(),
   }),
   on(event, listener) {

@@ -38,9 +38,10 @@ for (let i = 0; i < 1000; i++) callOff(100_000);
 const nanos = (performance.now() - startMs) / 100;
 
 const jsc = globalThis.Bun && await import("bun:jsc");
-// Bun's byte count moves only at a collection, so there it is objects, each of 16 bytes at the least.
-const heapBytes = () => jsc ? jsc.heapStats().objectCount * 16 : process.memoryUsage().heapUsed;
+// Bun's byte count moves only at a collection, so there it is the heap's capacity, from just after one.
+const heapBytes = () => jsc ? jsc.heapStats().heapCapacity : process.memoryUsage().heapUsed;
 const growth = Array.from({ length: 21 }, () => {
+  jsc?.gcAndSweep();
   const before = heapBytes();
   callOff(10_000);
   return (heapBytes() - before) / 10_000;

@@ -4,6 +4,7 @@ import { Level } from "../core/level.ts";
 import { inBackground, isExiting, onLifeEvent } from "../core/lifecycle.ts";
 import type { LogRecord } from "../core/log-record.ts";
 import type { Output, OutputOwner } from "../handlers/output.ts";
+import { part } from "../text/byte-buffer.ts";
 import { DeviceTarget, namesDevice } from "./device-target.ts";
 import type { FilePlan } from "./file-plan.ts";
 import { fileError, quietly } from "./file-tools.ts";
@@ -118,7 +119,7 @@ export class FileOutput implements Output {
       this.#drain();
       if (length > buffer.length) return this.#store(bytes, length, 1);
     }
-    buffer.set(bytes.subarray(0, length), this.#bufferedBytes);
+    buffer.set(part(bytes, 0, length), this.#bufferedBytes);
     this.#bufferedBytes += length;
     this.#bufferedRecords++;
     this.#owner.counts.pending++;

@@ -1,18 +1,38 @@
 import type { ByteBuffer } from "../text/byte-buffer.ts";
 import { toJson } from "../text/escape.ts";
 import type { Fields } from "../text/kinds.ts";
+import { memoize } from "../text/memo.ts";
 
 // JSON written straight into bytes. Each function gives exactly the UTF-8 of `toJson` on the copied value.
 
 const QUOTE = 0x22;
 const BACKSLASH = 0x5c;
-const COMMA = 0x2c;
-const COLON = 0x3a;
 const ZERO = 0x30;
 
 /** Up to these sizes a record is far inside its limits, so that nothing needs counting. */
 export const LONGEST_SHORT_TEXT = 16_384;
+const LONGEST_FLAT_KEY = 100;
 const MOST_FLAT_FIELDS = 64;
+
+/** Text that recurs, ready to be written four bytes at a time. */
+export interface Packed {
+  readonly words: readonly number[];
+  readonly length: number;
+}
+
+export function pack(text: string): Packed {
+  const padded = new Uint8Array(text.length * 3 + 4);
+  const length = new TextEncoder().encodeInto(text, padded).written;
+  const view = new DataView(padded.buffer);
+  return { words: Array.from({ length: Math.ceil(length / 4) }, (_, i) => view.getInt32(i * 4, true)), length };
+}
+
+export function addPacked(out: ByteBuffer, { words, length }: Packed): void {
+  out.reserve(length + 3);
+  const target = out.words;
+  for (let i = 0, at = out.length; i < words.length; i++, at += 4) target.setInt32(at, words[i], true);
+  out.length += length;
+}
 
 /** `text` must be ASCII that needs no escape. */
 export function addAscii(out: ByteBuffer, text: string): void {
@@ -48,12 +68,24 @@ export function addString(out: ByteBuffer, text: string): void {
 
 /** `value` must be finite. */
 export function addNumber(out: ByteBuffer, value: number): void {
-  if ((value | 0) !== value || value < 0) return addAscii(out, String(value));
+  if (value >= 0 && (value | 0) === value) return addDigits(out, value | 0);
+  // Prices and durations have few decimals. Digits this few that give the value back are its shortest form.
+  const thousandths = value * 1000 + 0.5 | 0;
+  if (value < 0 || thousandths / 1000 !== value) return addAscii(out, String(value));
+  const whole = thousandths / 1000 | 0;
+  addDigits(out, whole);
+  // With a 1 before them the decimals keep their leading zeros; the point then takes its place.
+  addDigits(out, 1000 + thousandths - whole * 1000);
+  out.bytes[out.length - 4] = 0x2e;
+  while (out.bytes[out.length - 1] === ZERO) out.length--;
+}
+
+function addDigits(out: ByteBuffer, value: number): void {
   let digits = 1;
-  for (let bound = 10; bound <= value; bound *= 10) digits++;
+  for (let bound = 10; digits < 10 && bound <= value; bound = bound * 10 | 0) digits++;
   const bytes = out.reserve(digits);
   let at = out.length += digits;
-  let rest = value | 0;
+  let rest = value;
   do {
     const next = rest / 10 | 0;
     bytes[--at] = ZERO + rest - next * 10;
@@ -61,28 +93,30 @@ export function addNumber(out: ByteBuffer, value: number): void {
   } while (rest > 0);
 }
 
-export function addByte(out: ByteBuffer, byte: number): void {
-  out.reserve(1)[out.length++] = byte;
-}
+const FIELDS_KEY = pack(',"fields":');
+const packedKey = memoize((key) => pack(`,${toJson(key.toWellFormed())}:`));
 
 /** Adds `,"fields":{…}` if all values are short and simple. Otherwise it returns false, and leaves a part behind. */
 export function addFlatFields(out: ByteBuffer, fields: Fields): boolean {
+  const start = out.length;
+  addPacked(out, FIELDS_KEY);
   let count = 0;
   for (const key in fields) {
     if (!Object.prototype.hasOwnProperty.call(fields, key)) continue;
     const value = fields[key];
     if (value === undefined) continue;
-    if (count === MOST_FLAT_FIELDS || key.length > LONGEST_SHORT_TEXT) return false;
-    if (count++ === 0) addAscii(out, ',"fields":{');
-    else addByte(out, COMMA);
-    addString(out, key);
-    addByte(out, COLON);
+    if (count++ === MOST_FLAT_FIELDS || key.length > LONGEST_FLAT_KEY) return false;
+    addPacked(out, packedKey(key));
     if (typeof value === "string" && value.length <= LONGEST_SHORT_TEXT) addString(out, value);
     else if (typeof value === "number" && Number.isFinite(value)) addNumber(out, value);
-    else if (typeof value === "boolean" || value === null) {
-      addAscii(out, value ? "true" : value === null ? "null" : "false");
-    } else return false;
+    else if (typeof value === "boolean" || value === null) addAscii(out, String(value));
+    else return false;
   }
-  if (count > 0) addByte(out, 0x7d);
+  if (count === 0) out.length = start;
+  else {
+    // The first key's comma becomes the opening brace.
+    out.bytes[start + FIELDS_KEY.length] = 0x7b;
+    out.reserve(1)[out.length++] = 0x7d;
+  }
   return true;
 }

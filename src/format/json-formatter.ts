@@ -6,7 +6,7 @@ import { declareSettings, readSettings } from "../core/settings.ts";
 import type { ByteBuffer } from "../text/byte-buffer.ts";
 import { isoTime } from "../text/calendar.ts";
 import { toJson, unicodeEscape } from "../text/escape.ts";
-import { addAscii, addFlatFields, addNumber, addString, LONGEST_SHORT_TEXT } from "./json-bytes.ts";
+import { addAscii, addFlatFields, addNumber, addPacked, addString, LONGEST_SHORT_TEXT, pack } from "./json-bytes.ts";
 import { recordValues } from "./record-values.ts";
 
 /** Options of {@linkcode JsonFormatter}. */
@@ -16,6 +16,8 @@ export interface JsonFormatterOptions {
 }
 
 const SETTINGS = { source: { kind: flag, fallback: false } };
+const SEQUENCE_KEY = pack(`,"sequence":`);
+const LINE_END = pack("}\n");
 
 /**
  * One JSON object a line: `time`, `level`, `logger`, `message`, `sequence`, and where they apply `levelValue`, `thread`,
@@ -72,7 +74,7 @@ export class JsonFormatter extends Formatter {
     this.#addStart(record, out);
     if (short) addString(out, message);
     else out.addUtf8(json(message));
-    addAscii(out, ',"sequence":');
+    addPacked(out, SEQUENCE_KEY);
     addNumber(out, record.getSequenceNumber());
     if (this.#source || !this.#standard || record.getThreadID() !== 0) out.addUtf8(this.#optionalKeys(record));
 
@@ -88,7 +90,7 @@ export class JsonFormatter extends Formatter {
       out.length = before;
       out.addUtf8(values(record, message));
     }
-    addAscii(out, "}\n");
+    addPacked(out, LINE_END);
     return true;
   }
 

@@ -76,7 +76,7 @@ export class StreamHandler extends Handler {
     const buffer = spareBuffers.pop() ?? new ByteBuffer();
     if (!this.#encoder.record(record, buffer)) this.#counts.dropped++;
     else if (this.#output === null) this.#dropLate(record);
-    else this.#output.write(buffer.bytes, buffer.length, record);
+    else this.#output.write(buffer.view(), buffer.length, record);
     buffer.clear();
     spareBuffers.push(buffer);
   }

@@ -48,6 +48,9 @@ const simple = fc.oneof(
   text,
   fc.integer(),
   fc.double(),
+  fc.tuple(fc.integer(), fc.integer({ min: 0, max: 9 }), fc.integer({ min: 0, max: 4 })).map(([n, cut, places]) =>
+    Math.trunc(n / 10 ** cut) / 10 ** places
+  ),
   fc.maxSafeInteger(),
   fc.constantFrom(null, undefined, true, false, 0, -0, 10, 1e9),
 );
