@@ -1,0 +1,50 @@
+// Small logs for the tests of reading and of the command.
+
+import { Buffer } from "node:buffer";
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { readLogs } from "../../entries/read.ts";
+import { tempFolder } from "../support/programs.ts";
+
+export const START = Date.UTC(2026, 2, 29, 12);
+
+export const head = (encoding = "UTF-8") =>
+  `<?xml version="1.0" encoding="${encoding}" standalone="no"?>\n<!DOCTYPE log SYSTEM "logger.dtd">\n<log>\n`;
+
+/** Seven lines, `n` milliseconds after `START`. `message` is put in as it is. */
+export const xml = (n, message = `m${n}`, more = "") =>
+  `<record>\n  <date>${new Date(START + n).toISOString()}</date>\n  <millis>${START + n}</millis>\n`
+  + `  <sequence>${n}</sequence>\n  <level>INFO</level>\n  <message>${message}</message>${more}\n</record>\n`;
+
+export const json = (n, message = `m${n}`, more = {}) =>
+  `${JSON.stringify({ time: new Date(START + n), level: "INFO", logger: "shop", message, sequence: n, ...more })}\n`;
+
+export const range = (from, to) => Array.from({ length: to - from }, (_, i) => from + i);
+export const bytes = (...parts) => Buffer.concat(parts.map((part) => Buffer.from(part)));
+export const utf16le = (text) => Buffer.from(text, "utf16le");
+export const utf16be = (text) => utf16le(text).swap16();
+export const latin1 = (text) => Buffer.from(text, "latin1");
+
+/** A new folder with these files. */
+export function folderWith(files) {
+  const folder = tempFolder();
+  for (const [name, content] of Object.entries(files)) writeFileSync(join(folder, name), content);
+  return folder;
+}
+
+export const fileWith = (content) => join(folderWith({ "app.log": content }), "app.log");
+
+export async function* inChunks(content, size) {
+  const all = bytes(content);
+  for (let at = 0; at < all.length; at += size) yield all.subarray(at, at + size);
+}
+
+/** All that `readLogs` gives. Each of `said` is a problem as `line: message`. */
+export async function read(sources, filter = {}) {
+  const [records, problems] = [[], []];
+  for await (const record of readLogs(sources, { ...filter, onProblem: (problem) => problems.push(problem) })) {
+    records.push(record);
+  }
+  const said = problems.map(({ line, message }) => `${line}: ${message}`);
+  return { records, problems, said, messages: records.map((record) => record.getMessage()) };
+}
