@@ -5,6 +5,7 @@ import { isatty } from "node:tty";
 import manifest from "../../deno.json" with { type: "json" };
 import type { Host } from "../../src/cli/host.ts";
 import { codeOf } from "../../src/core/errors.ts";
+import { driverError } from "../sql/load-driver.ts";
 import { gunzip } from "./gunzip.ts";
 
 const DESCRIPTORS = { stdout: 1, stderr: 2 };
@@ -38,6 +39,22 @@ export const processHost: Host = {
   },
   gunzip,
   digest: (text) => createHash("sha256").update(text).digest("hex"),
-  openTable: () => Promise.reject(new Error("this build reads no databases")),
-  optionalClasses: () => Promise.resolve({}),
+  async openTable(url, options) {
+    const { openLogStore } = await needingKysely(import("../sql/open-log-store.ts"));
+    return openLogStore(url, options);
+  },
+  async optionalClasses(configuration) {
+    if (/\.encoding\b/.test(configuration)) {
+      // Without iconv-lite, the check says what the program would: that the encoding is unknown.
+      await import("../encodings.ts").then(({ addIconvCharsets }) => addIconvCharsets(), () => {});
+    }
+    const names = configuration.match(/(?<![\w$])(?:[a-z_][\w$]*\.){0,20}JDBCLogHandler\b/g);
+    if (names === null) return {};
+    const { JDBCLogHandler } = await needingKysely(import("../sql/jdbc-log-handler.ts"));
+    return Object.fromEntries(names.map((name) => [name, JDBCLogHandler]));
+  },
 };
+
+function needingKysely<Module>(loading: Promise<Module>): Promise<Module> {
+  return loading.catch((error) => Promise.reject(driverError("kysely", error)));
+}

@@ -74,8 +74,9 @@ export class Call {
   }
 }
 
+/** Any scheme counts, so that a mistyped one is not echoed, password and all, as the name of a missing file. */
 export function isDatabaseUrl(arg: string): boolean {
-  return /^(jdbc:|file:|[a-z][a-z\d+.-]+:\/\/)/i.test(arg);
+  return /^\s*(jdbc:|sqlite:|file:|[a-z][a-z\d+.-]+:\/\/)/i.test(arg);
 }
 
 /** A misplaced URL may hold a password. */

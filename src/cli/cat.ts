@@ -3,7 +3,7 @@ import { limited } from "../read/merge.ts";
 import type { Command } from "./arguments.ts";
 import { JSON_OPTION, printerFor } from "./printer.ts";
 import { SELECTION_OPTIONS, selectionOf } from "./selection.ts";
-import { selectedRecords, TABLE_OPTION } from "./sources.ts";
+import { selectedRecords, TABLE_OPTIONS } from "./sources.ts";
 
 export const cat: Command = {
   usage: "<source…>",
@@ -12,7 +12,7 @@ export const cat: Command = {
     ...SELECTION_OPTIONS,
     limit: { value: "<count>", help: "Stops after this many records" },
     ...JSON_OPTION,
-    ...TABLE_OPTION,
+    ...TABLE_OPTIONS,
   },
   examples: [
     "julog cat logs --level warning --since 15m",

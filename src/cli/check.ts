@@ -2,6 +2,8 @@ import { inspectConfiguration, type InspectedHandler, type InspectedLogger } fro
 import { LARGEST_BYTES } from "../config/source.ts";
 import { type NamedClass, namesOf } from "../core/class-names.ts";
 import { codeOf } from "../core/errors.ts";
+import { Formatter } from "../core/formatter.ts";
+import { Handler } from "../core/handler.ts";
 import { Level } from "../core/level.ts";
 import { FileHandler } from "../file/file-handler.ts";
 import { type FilePlan, planFiles } from "../file/file-plan.ts";
@@ -17,7 +19,10 @@ import type { Session } from "./session.ts";
 export const check: Command = {
   usage: "<logging.properties>",
   summary: "Shows what a configuration would do, and opens nothing",
-  options: { strict: { help: "Fails on a hint too, such as a FINE logger behind an INFO handler" } },
+  options: {
+    class: { value: "<name>", repeatable: true, help: "A class that the program registers; may be repeated" },
+    strict: { help: "Fails on a hint too, not only on a fault" },
+  },
   examples: ["julog check logging.properties", "LOG_DIR=/var/log/shop julog check conf/logging.properties --strict"],
   async run(call, session) {
     const [path, ...more] = call.operands;
@@ -26,6 +31,7 @@ export const check: Command = {
     }
     const bytes = await contentOf(session, path);
     const classes = await session.host.optionalClasses(new TextDecoder().decode(bytes).replaceAll("\0", ""));
+    for (const name of call.all("class")) classes[name] = standIn(name);
     const { loggers, warnings } = inspectConfiguration(path === "-" ? "(stdin)" : path, bytes, classes);
     session.print(`${treeLines(loggers, session.paint).join("\n")}\n`);
 
@@ -39,6 +45,25 @@ export const check: Command = {
     session.tell(hints.length === 0 ? found : `${found}, ${counted(hints.length, "hint")}`);
   },
 };
+
+/** A class of the program's, of which only the name is known. No record ever reaches it. */
+function standIn(name: string): NamedClass {
+  if (/Formatter$/.test(name)) {
+    return class extends Formatter {
+      format = () => "";
+    };
+  }
+  if (/Filter$/.test(name)) {
+    return class {
+      isLoggable = () => true;
+    };
+  }
+  return class extends Handler {
+    publish() {}
+    flush() {}
+    close() {}
+  };
+}
 
 /** Stops just past the limit, which the parser then reports. */
 async function contentOf(session: Session, path: string): Promise<Uint8Array> {
@@ -92,7 +117,7 @@ function notesOf(handler: InspectedHandler): string[] {
   const { level: _level, formatter: formatterName, target: _target, ...texts } = handler.texts;
   const plan = planOf(handler);
   const formatter = (handler.values.formatter as object | null | undefined)?.constructor as NamedClass | undefined;
-  const formatterText = formatter === undefined || formatter === Object ? formatterName : namesOf(formatter)[0];
+  const formatterText = formatter === undefined ? formatterName : namesOf(formatter)[0] ?? formatterName;
   return [
     ...plan === null ? [] : [plan.pattern.path({}, plan.count)],
     ...formatterText === undefined ? [] : [formatterText.replace("java.util.logging.", "")],

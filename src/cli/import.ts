@@ -1,18 +1,19 @@
+import type { Test } from "../core/record-filter.ts";
 import type { Entry } from "../read/entry.ts";
 import { findLogs, streamEntries } from "../read/feeds.ts";
-import type { Test } from "../read/filter.ts";
 import { entriesOf } from "../read/io.ts";
 import { LogContent } from "../read/log-content.ts";
+import type { LogStore } from "../sql/log-store.ts";
+import { errorSummary } from "../text/error-text.ts";
 import { type Command, isDatabaseUrl, UsageError } from "./arguments.ts";
-import type { KeyedRecord, LogTable } from "./host.ts";
 import { counted, grouped } from "./layout.ts";
 import { Progress } from "./progress.ts";
-import { KeyChain, Twins } from "./record-keys.ts";
+import { KeyChain, type KeyedRecord, Twins } from "./record-keys.ts";
 import { SELECTION_OPTIONS, selectionOf } from "./selection.ts";
 import type { Session } from "./session.ts";
-import { sourcesOf, TABLE_OPTION } from "./sources.ts";
+import { sourcesOf, TABLE_OPTIONS } from "./sources.ts";
 
-const BATCH_ROWS = 2000;
+const BATCH_ROWS = 4000;
 const BATCH_CHARS = 2 * 1024 * 1024;
 
 export const importCommand: Command = {
@@ -20,7 +21,7 @@ export const importCommand: Command = {
   summary: "Loads files into a log table; a second run adds no duplicates",
   options: {
     into: { value: "<url>", help: "The database; a missing table is created" },
-    ...TABLE_OPTION,
+    ...TABLE_OPTIONS,
     ...SELECTION_OPTIONS,
   },
   examples: [
@@ -42,7 +43,11 @@ export const importCommand: Command = {
     const { catalog, logs } = await findLogs(io, names);
     if (logs.length + streams.length === 0 && session.exitCode !== 0) return;
     const twins = await Twins.of(io, catalog, logs);
-    const loader = new Loader(session, await session.openTable(url, call.get("table"), "write"), test);
+    const table = await session.openTable(url, call, true);
+    if (!await table.hasUniqueKey()) {
+      session.tell("this table has no unique key for its records, so a second import may add duplicates");
+    }
+    const loader = new Loader(session, table, test);
     host.onInterrupt(() => {
       session.showStatus("");
       session.tell(`interrupted; ${loader.outcome()}`);
@@ -72,7 +77,7 @@ export const importCommand: Command = {
 /** Stores records in batches. The database works on one while the next is being read. */
 class Loader {
   readonly #session: Session;
-  readonly #table: LogTable;
+  readonly #table: LogStore;
   readonly #test: Test;
   readonly #progress: Progress;
   #batch: KeyedRecord[] = [];
@@ -82,14 +87,11 @@ class Loader {
   #added = 0;
   #rejected = 0;
 
-  constructor(session: Session, table: LogTable, test: Test) {
+  constructor(session: Session, table: LogStore, test: Test) {
     this.#session = session;
     this.#table = table;
     this.#test = test;
     this.#progress = new Progress(session);
-    if (!table.hasKey) {
-      session.tell("this table has no unique key for its records, so a second import may add duplicates");
-    }
   }
 
   /** Keys are made before the filter, so that another filter gives a record the same key. */
@@ -128,7 +130,9 @@ class Loader {
       this.#sent += rows.length;
       this.#added += added;
       this.#rejected += rejected.length;
-      for (const reason of rejected) this.#session.fail(reason);
+      for (const { record, error } of rejected) {
+        this.#session.fail(`the record of ${record.getInstant().toISOString()} was rejected: ${errorSummary(error)}`);
+      }
     });
     // A failure is thrown where this is next awaited.
     this.#storing.catch(() => {});

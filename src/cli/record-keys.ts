@@ -1,15 +1,22 @@
+import type { LogRecord } from "../core/log-record.ts";
 import { byAge, Catalog, type LogFile } from "../read/catalog.ts";
 import type { Entry } from "../read/entry.ts";
 import { logEntries } from "../read/feeds.ts";
 import type { ReadIO } from "../read/io.ts";
 import { placesNear } from "../read/places.ts";
-import type { Host, KeyedRecord } from "./host.ts";
+import type { Host } from "./host.ts";
 
 // An imported record's key must not depend on the file's name, which rotation changes. So it is a hash of the record
 // and of all the records before it in its file. Where the files of two writers are equal up to a record, the second
 // one's key is hashed again with a 1, the third one's with a 2, and so on.
 //
 // Keys are stored: a change here would make the next import add every record again.
+
+export interface KeyedRecord {
+  readonly record: LogRecord;
+  /** 32 hex digits: 11 of the record's time, so that the table's index grows at one end, and 21 of the hash. */
+  readonly key: string;
+}
 
 /** Gives keys to the records of one file, in their order. */
 export class KeyChain {
@@ -28,7 +35,9 @@ export class KeyChain {
     this.#hash = this.#digest(this.#hash + text.replaceAll("\r\n", "\n"));
     const repeats = this.#shared.filter((count) => count > this.#index).length;
     this.#index++;
-    return { record, key: (repeats === 0 ? this.#hash : this.#digest(`${this.#hash} ${repeats}`)).slice(0, 32) };
+    const hash = repeats === 0 ? this.#hash : this.#digest(`${this.#hash} ${repeats}`);
+    const time = Math.abs(record.getMillis()).toString(16).padStart(11, "0").slice(-11);
+    return { record, key: time + hash.slice(0, 21) };
   }
 }
 

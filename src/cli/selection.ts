@@ -1,13 +1,12 @@
 import type { LogRecord } from "../core/log-record.ts";
+import { compileFilter, type ReadFilter, storedMessage, type Test } from "../core/record-filter.ts";
 import { duration, type Kind, level } from "../core/setting-kinds.ts";
 import { recordValues } from "../format/record-values.ts";
-import { compileFilter, storedMessage, type Test } from "../read/filter.ts";
 import { errorText } from "../text/error-text.ts";
 import { put } from "../text/kinds.ts";
 import { pairsText } from "../text/pairs.ts";
 import { shown } from "../text/value-text.ts";
 import { type Call, type Command, UsageError } from "./arguments.ts";
-import type { TableFilter } from "./host.ts";
 
 export const SELECTION_OPTIONS: Command["options"] = {
   "level": { value: "<level>", help: "This level and above, such as WARNING or fine" },
@@ -22,7 +21,8 @@ export const SELECTION_OPTIONS: Command["options"] = {
 /** Which records a call asks for. */
 export interface Selection {
   readonly test: Test;
-  readonly tableFilter: TableFilter;
+  /** The part of the test that a database can apply. */
+  readonly tableFilter: ReadFilter;
 }
 
 export function selectionOf(call: Call): Selection {
@@ -31,9 +31,10 @@ export function selectionOf(call: Call): Selection {
     logger: call.get("logger"),
     since: call.read("since", moment),
     until: call.read("until", moment),
+    fields: fieldsOf(call.all("where")),
   };
   if (tableFilter.since! > tableFilter.until!) throw new UsageError("--since is later than --until");
-  const { test } = compileFilter({ ...tableFilter, fields: fieldsOf(call.all("where")) });
+  const { test } = compileFilter(tableFilter);
   const grep = call.get("grep");
   if (grep === undefined) return { test, tableFilter };
   const pattern = regexOf(grep, call.has("ignore-case") ? "im" : "m");

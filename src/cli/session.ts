@@ -3,8 +3,10 @@ import { runtime } from "../core/runtime.ts";
 import { type Paint, painter, wantsColor } from "../format/colors.ts";
 import { problemText, type ReadProblem } from "../read/entry.ts";
 import type { ReadIO } from "../read/io.ts";
+import type { LogStore } from "../sql/log-store.ts";
 import { escapeLines } from "../text/escape.ts";
-import type { Host, LogTable } from "./host.ts";
+import type { Call } from "./arguments.ts";
+import type { Host } from "./host.ts";
 
 const encoder = new TextEncoder();
 
@@ -20,7 +22,7 @@ export class Session {
   exitCode = 0;
   /** Files in a folder that is a source. Anything may lie there, so one in another format is no failure. */
   readonly #folders: string[] = [];
-  readonly #tables: LogTable[] = [];
+  readonly #tables: LogStore[] = [];
   #status = "";
 
   constructor(host: Host) {
@@ -58,9 +60,9 @@ export class Session {
     this.#folders.push(folder.replace(/[\\/]*$/, "/"));
   }
 
-  /** It stays open until the session closes. */
-  async openTable(...request: Parameters<Host["openTable"]>): Promise<LogTable> {
-    const table = await this.host.openTable(...request);
+  /** The table that the call names. It stays open until the session closes. */
+  async openTable(url: string, call: Call, create = false): Promise<LogStore> {
+    const table = await this.host.openTable(url, { table: call.get("table"), schema: call.get("schema"), create });
     this.#tables.push(table);
     return table;
   }

@@ -1,12 +1,15 @@
+import type { Test } from "../core/record-filter.ts";
 import { fileFeeds, streamFeed } from "../read/feeds.ts";
-import type { Test } from "../read/filter.ts";
 import type { Chunks } from "../read/io.ts";
 import { type Batches, type Feed, merge } from "../read/merge.ts";
 import { type Call, type Command, isDatabaseUrl, UsageError } from "./arguments.ts";
 import type { Selection } from "./selection.ts";
 import type { Session } from "./session.ts";
 
-export const TABLE_OPTION: Command["options"] = { table: { value: "<name>", help: "The database's table (log)" } };
+export const TABLE_OPTIONS: Command["options"] = {
+  table: { value: "<name>", help: "The database's table (log)" },
+  schema: { value: "<name>", help: "The schema that the table is in" },
+};
 
 /** A call's operands, by kind. */
 export interface Sources {
@@ -47,7 +50,7 @@ export async function selectedRecords(call: Call, session: Session, selection: S
   const feeds: Feed[] = await fileFeeds(session.io, names, test);
   for (const { name, chunks } of streams) feeds.push(streamFeed(session.io, chunks, name, test));
   for (const url of urls) {
-    const table = await session.openTable(url, call.get("table"), "read");
+    const table = await session.openTable(url, call);
     feeds.push({ startMillis: -Infinity, open: () => filtered(table.query(tableFilter), test) });
   }
   return merge(feeds);

@@ -5,7 +5,7 @@ import { escapeLine, toJson } from "../text/escape.ts";
 import type { Command } from "./arguments.ts";
 import { cell, counted, cut, grouped, widest } from "./layout.ts";
 import { SELECTION_OPTIONS, selectionOf } from "./selection.ts";
-import { selectedRecords, TABLE_OPTION } from "./sources.ts";
+import { selectedRecords, TABLE_OPTIONS } from "./sources.ts";
 import { Summary } from "./summary.ts";
 import { type Bar, stepText, wallMillis, wallText } from "./timeline.ts";
 
@@ -20,7 +20,7 @@ export const stats: Command = {
     ...SELECTION_OPTIONS,
     top: { value: "<count>", help: "How many loggers and problems to list (10)" },
     json: { help: "Prints the figures as one JSON object" },
-    ...TABLE_OPTION,
+    ...TABLE_OPTIONS,
   },
   examples: ["julog stats logs", "julog stats 'logs/shop%u.%g.xml' --since 24h --top 20"],
   async run(call, session) {

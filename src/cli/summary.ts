@@ -1,7 +1,7 @@
 import type { Level } from "../core/level.ts";
 import type { LogRecord } from "../core/log-record.ts";
+import { storedMessage } from "../core/record-filter.ts";
 import { detached } from "../read/entry.ts";
-import { storedMessage } from "../read/filter.ts";
 import { isError } from "../text/kinds.ts";
 import { Tally } from "./tally.ts";
 import { Timeline } from "./timeline.ts";

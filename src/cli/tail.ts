@@ -11,7 +11,7 @@ import type { Command } from "./arguments.ts";
 import { JSON_OPTION, printerFor } from "./printer.ts";
 import { SELECTION_OPTIONS, selectionOf } from "./selection.ts";
 import type { Session } from "./session.ts";
-import { filtered, sourcesOf, TABLE_OPTION } from "./sources.ts";
+import { filtered, sourcesOf, TABLE_OPTIONS } from "./sources.ts";
 
 const FILE_PAUSE_MS = 50;
 const TABLE_PAUSE_MS = 250;
@@ -25,7 +25,7 @@ export const tail: Command = {
     follow: { short: "f", help: "Changes nothing: tail always follows" },
     ...SELECTION_OPTIONS,
     ...JSON_OPTION,
-    ...TABLE_OPTION,
+    ...TABLE_OPTIONS,
   },
   examples: [
     "julog tail 'logs/shop%u.%g.xml'",
@@ -52,7 +52,8 @@ export const tail: Command = {
     ];
     const polls = names.length === 0 ? [] : [{ news: () => follower.news(), pauseMs: FILE_PAUSE_MS }];
     for (const url of urls) {
-      const rows = await (await session.openTable(url, call.get("table"), "read")).follow(tableFilter);
+      const rows = await (await session.openTable(url, call)).follow(tableFilter);
+      if (!rows.exact) session.tell("this table does not number its rows, so one stored over a minute late is missed");
       const newestFirst: LogRecord[] = await lastOf(limited(filtered(rows.past(), test), count), count);
       past.push(listFeed(newestFirst.reverse()));
       polls.push({ news: () => filtered(rows.news(), test), pauseMs: TABLE_PAUSE_MS });

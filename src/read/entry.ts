@@ -1,5 +1,5 @@
 import { findLevel, Level, unlistedLevel } from "../core/level.ts";
-import { copyRecord, LogRecord, markVerbatim } from "../core/log-record.ts";
+import type { LogRecord } from "../core/log-record.ts";
 import { memoize } from "../text/memo.ts";
 
 /** A record, and the text that it was read from. */
@@ -29,23 +29,6 @@ export type Report = (problem: ReadProblem) => void;
 
 export function problemText({ path, line, message }: ReadProblem): string {
   return `${path}${line === null ? "" : `:${line}`}: ${message}`;
-}
-
-let blank: LogRecord | undefined;
-
-/** A record whose message is finished text. As a copy, it leaves no gap in the program's own sequence numbers. */
-export function storedRecord(level: Level, message: string | null, millis: number, sequence: number): LogRecord {
-  if (blank === undefined) {
-    blank = new LogRecord(Level.INFO, null);
-    blank.setThreadID(0);
-    markVerbatim(blank);
-  }
-  const record = copyRecord(blank);
-  record.setLevel(level);
-  record.setMessage(message);
-  record.setMillis(millis);
-  record.setSequenceNumber(sequence);
-  return record;
 }
 
 const unknownLevel = memoize((name) => unlistedLevel(name, Level.INFO.intValue()));

@@ -1,10 +1,10 @@
 import { codeOf, LogIOError } from "../core/errors.ts";
 import type { LogRecord } from "../core/log-record.ts";
+import type { Test } from "../core/record-filter.ts";
 import { errorSummary } from "../text/error-text.ts";
 import { shown } from "../text/value-text.ts";
 import { Catalog, type LogFile } from "./catalog.ts";
 import type { Entry } from "./entry.ts";
-import type { Test } from "./filter.ts";
 import { type Chunks, entriesOf, type ReadIO, uncompressed } from "./io.ts";
 import { LogContent } from "./log-content.ts";
 import type { Batches, Feed } from "./merge.ts";

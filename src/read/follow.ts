@@ -1,9 +1,9 @@
 import type { LogRecord } from "../core/log-record.ts";
+import type { Test } from "../core/record-filter.ts";
 import { NO_BYTES } from "../text/charsets.ts";
 import { byAge, Catalog, type LogFile, stampOf } from "./catalog.ts";
 import type { Entry } from "./entry.ts";
 import { fileSources, passing } from "./feeds.ts";
-import type { Test } from "./filter.ts";
 import { guarded, type ReadIO } from "./io.ts";
 import { LogContent } from "./log-content.ts";
 import { LogParser } from "./log-parser.ts";

@@ -1,8 +1,9 @@
 import { type LogRecord, putFields } from "../core/log-record.ts";
+import { storedRecord } from "../core/stored-record.ts";
 import type { Data } from "../text/copier.ts";
 import { isErrorData, reviveError } from "../text/error-data.ts";
 import { shown } from "../text/value-text.ts";
-import { storedLevel, storedRecord } from "./entry.ts";
+import { storedLevel } from "./entry.ts";
 
 const ISO_TIME = /^[-+]?\d{4,6}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d+)?(Z|[-+]\d\d:\d\d)?$/;
 

@@ -25,6 +25,8 @@ export class LogContent {
 
   /** The file that `from` would read, as it is now if it is open. */
   describe(): { readonly info: FileInfo; readonly gzip: boolean } {
+    // Where a plain copy has taken the file's place, it is the copy that grows.
+    if (!this.#log.at.gzip && this.#log.at.info.id !== this.#open?.at.info.id) this.close();
     return this.#open === null ? this.#log.at : { info: this.#open.handle.stat(), gzip: this.#open.at.gzip };
   }
 
@@ -33,12 +35,17 @@ export class LogContent {
     return Math.min(this.#storedBytesRead / this.#log.at.info.size, 1);
   }
 
-  /** From byte `start`, to the end or to `end`. It leaves the file open, which keeps it readable if it is removed. */
+  /**
+   * From byte `start` of the log as it was first seen, up to the file's byte `end`. It leaves the file open, which keeps
+   * it readable if it is removed.
+   */
   async *from(start: number, end = Infinity): Chunks {
-    for (let at = start; at < end;) {
-      const { handle, at: { gzip, head } } = this.#open ?? await this.#find();
-      if (gzip) return yield* skipping(this.#io.gunzip(this.#counting(chunksOf(handle))), at);
-      const chunk = readAt(handle, at, Math.min(CHUNK_BYTES, end - at));
+    for (let at = start;;) {
+      const { handle, at: { gzip, head, first } } = this.#open ?? await this.#find();
+      const position = Math.max(at + first!.at - this.#log.first.at, 0);
+      if (gzip) return yield* skipping(this.#io.gunzip(this.#counting(chunksOf(handle))), position);
+      if (position >= end) return;
+      const chunk = readAt(handle, position, Math.min(CHUNK_BYTES, end - position));
       // A file that has been emptied holds another log by now. This one may live on as a copy.
       const intact = startsWith(handle, head);
       if (!intact || this.#catalog.openCount > MOST_OPEN) this.close();

@@ -34,6 +34,8 @@ const BEYOND_ASCII = /[^\x00-\x7f]/;
 export class LogParser {
   /** Pieces that end at or before this byte are passed over, unparsed and unreported. */
   skipUntil = 0;
+  /** The byte at which the first record starts, once there is one. */
+  firstRecordAt: number | undefined;
   readonly #verdict: Verdict;
   #pending: Uint8Array[] = [];
   #pendingBytes = 0;
@@ -151,6 +153,7 @@ export class LogParser {
         const source = decoded || !BEYOND_ASCII.test(piece) ? piece : this.#decode(bytes.subarray(at, end), lineAt(at));
         try {
           entries.push({ record: kind === "json" ? parseJsonRecord(source) : parseXmlRecord(source), text: source });
+          this.firstRecordAt ??= base + at * width;
           this.#verdict.accept();
         } catch (error) {
           const cutOff = unfinished && !source.trimEnd().endsWith("}");

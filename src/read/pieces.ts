@@ -11,15 +11,16 @@ export interface Piece {
   readonly end: number;
 }
 
-export const RECORD_START = "<record>";
+const RECORD_START = "<record>";
 const RECORD_END = "</record>";
 const XML_START = /<record>|<\?xml\s/g;
-const JUNK_END = /[\r\n]|<record>|<\?xml\s|\x00(?=\{"time":")/g;
+/** A crash can leave zeros in a file, which the next record then follows on the same line. */
+const JUNK_END = /[\r\n]|<record>|<\?xml\s|(?<=\x00)\{"time":"/g;
 const LINE_END = /[\r\n]/g;
 /** With the byte-order mark, as UTF-16 and as UTF-8 show it in a view. */
 const BLANKS = /(?:[ \t\r\n\ufeff]|\xef\xbb\xbf){0,4096}/y;
 const MARKUP = /<\?xml[^<>]{0,500}>|<\/?log\s{0,100}\/?>|<!DOCTYPE\s+log\b[^[<>]{0,500}>/y;
-const LONG_MARKUP = [["<!--", /-->|(?=<record>)/g], ["<!DOCTYPE log", /\]\s*>|(?=<log>)/g]] as const;
+const LONG_MARKUP = [["<!--", /-->|(?=<record>)/g], ["<!DOCTYPE log", /\]\s*>|(?=<log>|<record>)/g]] as const;
 
 export function skipBlanks(text: string, from: number): number {
   for (let at = from;; at = BLANKS.lastIndex) {
@@ -43,8 +44,7 @@ export function pieceAt(text: string, at: number): Piece {
   for (const [start, end] of LONG_MARKUP) {
     if (text.startsWith(start, at)) return { kind: "markup", end: search(end, text, at) < 0 ? -1 : end.lastIndex };
   }
-  const end = search(JUNK_END, text, at);
-  return { kind: "junk", end: text[end] === "\x00" ? end + 1 : end };
+  return { kind: "junk", end: search(JUNK_END, text, at + 1) };
 }
 
 /** Where a piece of that kind ends, whose start has been thrown away. */

@@ -17,7 +17,8 @@ export interface FileSource {
   list(): Place[];
 }
 
-const NOT_A_LOG = /^\.|\.lck(\.tmp)?$/;
+/** Hidden files, locks, and what a writer has half made. */
+const NOT_A_LOG = /^\.|\.lck(\..*tmp)?$/;
 
 /** A name that is a file means that file alone, unless `widen` makes it a pattern too, for the files beside it. */
 export function fileSource(files: FileAdapter, name: string, widen: boolean): FileSource {

@@ -4,12 +4,14 @@ import { chunksOf, failure, guarded, isGzip, readAt, type ReadIO } from "./io.ts
 import { LogParser } from "./log-parser.ts";
 import { isMissing, type Place } from "./places.ts";
 
-/** How a log starts. This stays the same when the file is renamed, compressed or copied. */
+/** A log's first record. It stays the same when the file is renamed, compressed or copied. */
 export interface Beginning {
   readonly millis: number;
   readonly sequence: number;
   /** The start of the first record's text. */
   readonly fingerprint: string;
+  /** Its byte in the file, which moves if a writer puts a lost head back before it. */
+  readonly at: number;
 }
 
 /** What a look into a file has found. */
@@ -44,12 +46,18 @@ export async function probe(io: ReadIO, place: Place): Promise<Sighting | null> 
     }
     entry ??= parser.end()[0];
     if (entry === undefined) return { path, info, gzip, first: null, head: start.subarray(0, 0), problems };
+    const head = gzip ? start : start.subarray(0, parser.rewind());
     // A file that was emptied and written again during the look has shown parts of two logs.
-    if (!startsWith(handle, start.subarray(0, gzip ? undefined : parser.rewind()))) return null;
+    if (!startsWith(handle, head)) return null;
     const { record, text } = entry;
     const fingerprint = detached(`${text.length} ${text.slice(0, HEAD_BYTES)}`);
-    const first = { millis: record.getMillis(), sequence: record.getSequenceNumber(), fingerprint };
-    return { path, info, gzip, first, head: gzip ? start : start.subarray(0, parser.rewind()), problems: [] };
+    const first = {
+      millis: record.getMillis(),
+      sequence: record.getSequenceNumber(),
+      fingerprint,
+      at: parser.firstRecordAt!,
+    };
+    return { path, info, gzip, first, head, problems: [] };
   } catch (error) {
     if (isMissing(error)) return null;
     return { ...place, gzip: false, first: null, head: new Uint8Array(0), problems: [failure(path, error)] };

@@ -1,12 +1,12 @@
 import { warn } from "../core/diagnostics.ts";
 import { LogIOError } from "../core/errors.ts";
 import type { LogRecord } from "../core/log-record.ts";
+import { compileFilter, FILTER_NAMES, type ReadFilter } from "../core/record-filter.ts";
 import { runtime } from "../core/runtime.ts";
 import type { FileAdapter } from "../ports/files.ts";
 import { shown } from "../text/value-text.ts";
 import { problemText, type ReadProblem } from "./entry.ts";
 import { fileFeeds, streamFeed } from "./feeds.ts";
-import { compileFilter, FILTER_NAMES, type ReadFilter } from "./filter.ts";
 import type { ReadIO } from "./io.ts";
 import { limited, merge } from "./merge.ts";
 

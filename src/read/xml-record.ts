@@ -1,9 +1,10 @@
 import { type LogRecord, putFields } from "../core/log-record.ts";
+import { storedRecord } from "../core/stored-record.ts";
 import { type ErrorData, reviveError } from "../text/error-data.ts";
 import { errorHeading } from "../text/error-text.ts";
 import { put } from "../text/kinds.ts";
 import { shown } from "../text/value-text.ts";
-import { storedLevel, storedRecord } from "./entry.ts";
+import { storedLevel } from "./entry.ts";
 import { parseTime } from "./json-record.ts";
 import { parseElement, type XmlElement } from "./xml-elements.ts";
 

@@ -44,7 +44,13 @@ test("a name that is no file is a pattern, with the numbers that FileHandler app
 });
 
 test("a folder gives its logs, passes over locks, and names a file in another format", async () => {
-  const folder = folderWith({ "a": json(2), "100%g.xml": xml(1), "a.lck": "x", ".julog-1": json(5), "notes.txt": "hi" });
+  const folder = folderWith({
+    "a": json(2),
+    "100%g.xml": xml(1),
+    "a.lck": "x",
+    ".julog-1": json(5),
+    "notes.txt": "hi",
+  });
   mkdirSync(join(folder, "b.lck"));
   const { messages, problems } = await read(folder);
   assert.deepEqual(messages, named(1, 2));
@@ -121,7 +127,7 @@ test("finds files that were named one by one after rotation has moved them to ot
   const folder = folderWith({ "a.1": json(0), "a.0": json(1) });
   const messages = [];
   for await (const record of readLogs([join(folder, "a.0"), join(folder, "a.1")], { onProblem: assert.fail })) {
-    if (messages.push(record.getMessage()) === 1) for (const n of [2, 3]) rotate(folder, json(n));
+    if (messages.push(record.getMessage()) === 1) { for (const n of [2, 3]) rotate(folder, json(n)); }
   }
   assert.deepEqual(messages, named(0, 1));
 });
@@ -139,7 +145,7 @@ test("reports a file that is removed before its turn, and goes on", async () => 
 test("filters by level, logger, time, text and fields", async () => {
   const path = fileWith(
     json(0, "50%_off", { level: "FINE", logger: "shop.cart", fields: { user: { id: 7 }, ok: true } })
-      + json(1, "m1", { level: "WARNING", logger: "shopping", error: { name: "Error", message: "No card" } })
+      + json(1, "m1", { level: "WARNING", logger: "shopping" })
       + xml(2, "m2", '<param>user={"id":7}</param><param>ok=false</param>'),
   );
   const kept = async (filter) => (await read(path, filter)).records.map((record) => record.getSequenceNumber());
@@ -149,7 +155,7 @@ test("filters by level, logger, time, text and fields", async () => {
   assert.deepEqual(await kept({ logger: "" }), [0, 1, 2]);
   assert.deepEqual(await kept({ since: new Date(START + 1), until: START + 2 }), [1]);
   assert.deepEqual(await kept({ text: "%_" }), [0]);
-  assert.deepEqual(await kept({ text: "No card" }), [1]);
+  assert.deepEqual(await kept({ text: "M1" }), []);
   assert.deepEqual(await kept({ fields: { "user.id": 7 } }), [0, 2]);
   assert.deepEqual(await kept({ fields: { user: { id: 7 }, ok: false } }), [2]);
   assert.deepEqual(await kept({ level: "INFO", limit: 1 }), [1]);

@@ -62,9 +62,11 @@ test("reads documents appended in one file, in any two encodings, closed, open o
     (tail) => utf16be(doc("UTF-16BE", TEXT, tail)),
   ];
   const torn = xml(3).slice(0, 40);
-  for (const first of encoders) {
-    for (const second of encoders) {
-      for (const start of [first("</log>\n"), first(""), first(torn), first(torn).subarray(0, -1)]) {
+  for (const [i, first] of encoders.entries()) {
+    for (const [k, second] of encoders.entries()) {
+      // After half a character of UTF-16, only a byte-order mark can tell the other byte order.
+      const inMidCharacter = i < 2 || k < 3 ? [first(torn).subarray(0, -1)] : [];
+      for (const start of [first("</log>\n"), first(""), first(torn), ...inMidCharacter]) {
         const expected = start.length > first("</log>\n").length ? ["19: skipped a record: it is cut off"] : [];
         for (const size of [61, 10_000]) {
           const { messages, said } = await read(inChunks(bytes(start, second("</log>\n")), size));
@@ -118,7 +120,8 @@ test("shows Java's parameters, but not those that a translated message has taken
 test("loads no document type and expands no custom entity", async () => {
   const secret = join(tempFolder(), "secret.txt");
   writeFileSync(secret, "secret");
-  const doctype = `<!DOCTYPE log [\n<!ENTITY a "aaaa">\n<!ENTITY b "&a;&a;">\n<!ENTITY f SYSTEM "file://${secret}">\n]>`;
+  const doctype =
+    `<!DOCTYPE log [\n<!ENTITY a "aaaa">\n<!ENTITY b "&a;&a;">\n<!ENTITY f SYSTEM "file://${secret}">\n]>`;
   const content = `<?xml version="1.0"?>\n${doctype}\n<log>\n${xml(1, "&b; &f; &amp;b; &#x110000;")}`;
   assert.deepEqual(await readBothWays(content), [["&b; &f; &b; &#x110000;"], []]);
 });
@@ -126,27 +129,33 @@ test("loads no document type and expands no custom entity", async () => {
 test("reports each damaged XML record with its line, and goes on", async () => {
   const content = head() + xml(1) + xml(2).slice(0, 60) + xml(3) + xml(4).replace("</level>", "")
     + xml(5).replace(/<millis>\d+/, "<millis>soon") + xml(6, "a < b") + "oops\nmore\n" + xml(7) + xml(8).slice(0, -5);
-  assert.deepEqual(await readBothWays(content), [["m1", "m3", "m7"], [
-    "11: skipped a record: it is cut off",
-    '20: skipped a record: its "<level>" is not closed',
-    '27: skipped a record: its <millis> is "soon", not a whole number',
-    '34: skipped a record: it has a stray "<" at "< b</message>\\n</reco"',
-    "41: skipped text that is no record",
-    "50: skipped a record: it is cut off",
-  ]]);
+  assert.deepEqual(await readBothWays(content), [
+    ["m1", "m3", "m7"],
+    [
+      "11: skipped a record: it is cut off",
+      '20: skipped a record: its "<level>" is not closed',
+      '27: skipped a record: its <millis> is "soon", not a whole number',
+      '34: skipped a record: it has a stray "<" at "< b</message>\\n</reco"',
+      "41: skipped text that is no record",
+      "50: skipped a record: it is cut off",
+    ],
+  ]);
 });
 
 test("reports each damaged JSON line with its file and line, and goes on", async () => {
   const content = `npm start\n${json(1)}${json(2).slice(0, 50)}\n${json(3, "x", { time: "noon" })}{"a":1}\n`
     + `\0\0\0${json(4)}${json(5).slice(0, 30)}`;
-  assert.deepEqual(await readBothWays(content), [["m1", "m4"], [
-    "1: skipped text that is no record",
-    "3: skipped a record: it is not valid JSON",
-    '4: skipped a record: its time "noon" is not an ISO date and time',
-    '5: skipped a record: it has no "time" text',
-    "6: skipped text that is no record",
-    "7: skipped a record: it is cut off",
-  ]]);
+  assert.deepEqual(await readBothWays(content), [
+    ["m1", "m4"],
+    [
+      "1: skipped text that is no record",
+      "3: skipped a record: it is not valid JSON",
+      '4: skipped a record: its time "noon" is not an ISO date and time',
+      '5: skipped a record: it has no "time" text',
+      "6: skipped text that is no record",
+      "7: skipped a record: it is cut off",
+    ],
+  ]);
   const path = fileWith(json(1).slice(0, 20));
   assert.deepEqual((await read(path)).problems, [
     { kind: "damaged", path, line: 1, message: "skipped a record: it is cut off" },
@@ -192,10 +201,13 @@ test("skips a record over 64 MiB with a message, and reads a large one below tha
   }
   for (const [format, height] of [[json, 1], [xml, 7]]) {
     const { messages, said } = await read(log(format, 66));
-    assert.deepEqual([messages, said], [["m1", "m3"], [
-      `${height + 1}: skipped a record: it is over 64 MiB`,
-      `${3 * height + 1}: skipped text that is no record`,
-    ]]);
+    assert.deepEqual(
+      [messages, said],
+      [
+        ["m1", "m3"],
+        [`${height + 1}: skipped a record: it is over 64 MiB`, `${3 * height + 1}: skipped text that is no record`],
+      ],
+    );
     assert.deepEqual((await read(log(format, 3))).messages.map(({ length }) => length), [2, 3 * 2 ** 20, 2]);
   }
 });
