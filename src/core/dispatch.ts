@@ -1,13 +1,13 @@
 import { type Fields, mergeFields } from "../text/kinds.ts";
 import { recordFromCall } from "./arguments.ts";
-import type { Entry } from "./caller.ts";
+import { callerOf, type Entry } from "./caller.ts";
 import { contextFields } from "./context.ts";
 import { ErrorManager } from "./error-manager.ts";
 import { passes } from "./filter.ts";
 import { globals } from "./global-settings.ts";
 import { publishSafely } from "./handler.ts";
 import type { Level } from "./level.ts";
-import { copyRecord, fieldsOf, type LogRecord, putFields, setEntry } from "./log-record.ts";
+import { copyRecord, fieldsOf, type LogRecord, offerSource, putFields, withdrawSource } from "./log-record.ts";
 import type { LoggerNode } from "./logger-node.ts";
 import { redactRecord } from "./redact-record.ts";
 import { type Messages, type ResourceBundle, toBundle } from "./resource-bundle.ts";
@@ -34,19 +34,21 @@ export function logCall(
   ...args: unknown[]
 ): void {
   if (!node.allows(level)) return;
+  const infers = globals.inferSource && details?.source === undefined;
   let record: LogRecord | undefined;
   try {
     enter();
     record = recordFromCall(level, details?.bundle ? toBundle(details.bundle) : node.effectiveBundle(), message, args);
     record.setLoggerName(node.name);
-    if (globals.inferSource) setEntry(record, entry);
+    // Each frame above the caller makes the look at the stack dearer, so where it is likely to be wanted it is taken here.
+    if (infers) offerSource(record, node.wantsSource && callerOf(entry) || entry);
     if (details !== null) addDetails(record, details);
     dispatch(node, bound, record);
   } catch (error) {
     report("Dropped a record", error);
   } finally {
     nesting--;
-    if (record !== undefined) setEntry(record, null);
+    if (infers && record !== undefined) node.wantsSource = !withdrawSource(record);
   }
 }
 

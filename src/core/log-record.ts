@@ -1,4 +1,5 @@
 import { Copier } from "../text/copier.ts";
+import type { Frame } from "../text/error-data.ts";
 import { type Fields, isPlainObject } from "../text/kinds.ts";
 import { shown } from "../text/value-text.ts";
 import { callerOf, type Entry } from "./caller.ts";
@@ -12,8 +13,10 @@ const LARGEST_MILLIS = 8.64e15;
 let nextSequence = 0;
 let ownThread: number | undefined;
 
-/** While `entry` is running, the record can work out its source from the stack. */
-export let setEntry: (record: LogRecord, entry: Entry | null) => void;
+/** Where the record gets its source when it is asked: the caller, or the entry from which to find it on the stack. */
+export let offerSource: (record: LogRecord, origin: Entry | Frame | null) => void;
+/** Ends the offer, as the log call ends. True if nobody took it up. */
+export let withdrawSource: (record: LogRecord) => boolean;
 /** The message is finished text: it has no placeholders and is no bundle's key. Parameters are appended to it. */
 export let markVerbatim: (record: LogRecord) => void;
 export let isVerbatim: (record: LogRecord) => boolean;
@@ -45,13 +48,18 @@ export class LogRecord {
   #thread = ownThread ??= runtime.threadId();
   #sourceClass: string | null = null;
   #sourceMethod: string | null = null;
-  #entry: Entry | null = null;
+  #origin: Entry | Frame | null = null;
   #bundle: ResourceBundle | null = null;
   #bundleName: string | null = null;
 
   static {
-    setEntry = (record, entry) => {
-      record.#entry = entry;
+    offerSource = (record, origin) => {
+      record.#origin = origin;
+    };
+    withdrawSource = (record) => {
+      const unused = record.#origin !== null;
+      record.#origin = null;
+      return unused;
     };
     markVerbatim = (record) => {
       record.#verbatim = true;
@@ -212,7 +220,7 @@ export class LogRecord {
   /** Sets the source class, and stops the inference. */
   setSourceClassName(name: string | null): void {
     this.#sourceClass = textOrNull("source class", name);
-    this.#entry = null;
+    this.#origin = null;
   }
 
   /** The caller's function, if it has a name. It is inferred only during the log call. */
@@ -224,7 +232,7 @@ export class LogRecord {
   /** Sets the source method, and stops the inference. */
   setSourceMethodName(name: string | null): void {
     this.#sourceMethod = textOrNull("source method", name);
-    this.#entry = null;
+    this.#origin = null;
   }
 
   /** The bundle in which the message is a key, or null. */
@@ -249,9 +257,9 @@ export class LogRecord {
   }
 
   #inferSource(): void {
-    if (this.#entry === null) return;
-    const caller = callerOf(this.#entry);
-    this.#entry = null;
+    if (this.#origin === null) return;
+    const caller = typeof this.#origin === "function" ? callerOf(this.#origin) : this.#origin;
+    this.#origin = null;
     this.#sourceClass = caller?.className ?? null;
     this.#sourceMethod = caller?.methodName ?? null;
   }

@@ -18,6 +18,8 @@ export class LoggerNode {
   filter: Filter | null = null;
   useParentHandlers = true;
   bundle: ResourceBundle | null = null;
+  /** Whether the last record was asked for its source. */
+  wantsSource = false;
   /**
    * A first test for a log call: what is below it is off. It lets everything by until {@linkcode allows} has worked
    * the level out, so that a new configuration or a parent's new level is never missed.

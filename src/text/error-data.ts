@@ -67,8 +67,15 @@ export function parseFrame(frame: string): Frame {
   const path = place.slice(0, position?.index).replace(/\?.*/, "");
   const file = path.slice(Math.max(path.lastIndexOf("/"), path.lastIndexOf("\\")) + 1);
   return {
-    className: /^(|Object|Function|Module|Timeout|Immediate)$/.test(owner) ? file : owner,
+    className: namesClass(owner) ? owner : file,
     methodName: method === "" || method === "<anonymous>" ? null : method,
     line,
   };
+}
+
+/** What stands as the receiver of a plain function, a module's top level or a timer's callback. */
+const NO_CLASSES = new Set([null, "", "undefined", "Object", "Function", "Module", "Timeout", "Immediate"]);
+
+export function namesClass(receiver: string | null): boolean {
+  return !NO_CLASSES.has(receiver);
 }

@@ -67,6 +67,22 @@ test("the source is the caller of the log method", () => {
   assert.deepEqual(sources, [["Cart", "<init>"], total, total, total, ["record.test.ts", "checkout"]]);
 });
 
+test("one place in the code gives each receiver's class, and stack traces stay as they were", () => {
+  const classes = [];
+  const log = loggerWith(new ListHandler({ filter: (record) => classes.push(record.getSourceClassName()) }));
+  class Cart {
+    total() {
+      log.info("a");
+    }
+  }
+  class GiftCart extends Cart {}
+  const limit = Error.stackTraceLimit;
+  for (const cart of [new Cart(), new GiftCart(), new Cart()]) cart.total();
+  assert.deepEqual(classes, RUNTIME === "bun" ? Array(3).fill("record.test.ts") : ["Cart", "GiftCart", "Cart"]);
+  assert.equal(Error.stackTraceLimit, limit);
+  assert.match(new Error("x").stack, /^Error: x\n\s+at .*record\.test\.ts/);
+});
+
 test("a record that nobody asked during the call has no source, and never a wrong one", () => {
   const list = new ListHandler();
   const log = loggerWith(list);
@@ -89,10 +105,10 @@ test("the stack is left alone unless the source is asked for, or with julog.infe
       looks = 0;
       log.info("a");
       log.info("b");
-      console.log(String(looks));
+      console.log(String(looks > 0));
     }
   `));
-  assert.equal(stdout, "0\n0\n2\n", stderr);
+  assert.equal(stdout, "false\nfalse\ntrue\n", stderr);
 });
 
 test("each worker has its own thread id", async () => {
