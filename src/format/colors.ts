@@ -1,8 +1,16 @@
 import type { Level } from "../core/level.ts";
 import { runtime } from "../core/runtime.ts";
 
-/** A Select Graphic Rendition code. Only the terminal's own palette is used, which suits its light or dark ground. */
-export const Color = { bold: "1", faint: "2", red: "31", green: "32", yellow: "33", blue: "34", cyan: "36" } as const;
+/** Select Graphic Rendition codes: middle tones that read on white and on black, which the basic yellow and cyan do not. */
+export const Color = {
+  bold: "1",
+  faint: "2",
+  red: "38;5;196",
+  green: "38;5;28",
+  orange: "38;5;166",
+  blue: "38;5;33",
+  cyan: "38;5;31",
+} as const;
 
 export type Paint = (code: string, text: string) => string;
 
@@ -20,6 +28,6 @@ export function wantsColor(stream: "stdout" | "stderr"): boolean {
 
 export function levelColor(level: Level): string {
   const value = level.intValue();
-  if (value >= 900) return `${Color.bold};${value >= 1000 ? Color.red : Color.yellow}`;
+  if (value >= 900) return `${Color.bold};${value >= 1000 ? Color.red : Color.orange}`;
   return value >= 800 ? Color.green : value >= 700 ? Color.cyan : Color.faint;
 }

@@ -3,7 +3,8 @@
 import { program, run, start } from "../support/programs.ts";
 
 let path;
-export const commandPath = () => path ??= program('import "julog/cli";', ["--packages=external", "--splitting-free"].slice(0, 1));
+export const commandPath = () =>
+  path ??= program('import "julog/cli";', ["--packages=external", "--splitting-free"].slice(0, 1));
 
 export const julog = (args, options = {}) => run(commandPath(), { args, ...options });
 export const startJulog = (args, options = {}) => start(commandPath(), { args, ...options });

@@ -127,7 +127,7 @@ test("colour goes to a terminal unless NO_COLOR is set, and to a pipe only with 
   const terminal = ["bash", "-c", 'exec script -qec "$(printf "%q " "$@")" /dev/null', "-"];
   const colored = async (wrapper, env) => {
     const { stdout } = await run(path, { wrapper, env: { TERM: "xterm", ...env } });
-    return stdout.trim().split("\n").map((line) => line.includes("\x1b[32mINFO"));
+    return stdout.trim().split("\n").map((line) => line.includes("mINFO"));
   };
   const results = await Promise.all([
     colored(terminal),
