@@ -1,5 +1,5 @@
 /**
- * Files through `Bun.file` and `node:fs`, the default on Bun.
+ * Files on Bun, where this adapter is the default.
  *
  * @example
  * ```ts
