@@ -21,6 +21,13 @@ interface Client extends Runner {
   transaction(mode: "deferred"): Promise<Runner>;
 }
 
+interface DatabaseFile {
+  /** Runs before the first statement. */
+  readonly setUp: string;
+  /** False once the file was deleted or moved. SQLite would go on writing to it, where nobody looks. */
+  isInPlace(): boolean;
+}
+
 /**
  * A connection of `@libsql/client`. On a file, that client leaves a statement unfinished if it meets a lock. All later
  * writes then seem to succeed, and are never committed. So locks are taken and let go only through `executeMultiple`,
@@ -29,6 +36,7 @@ interface Client extends Runner {
 export class LibsqlLink implements Link {
   readonly #client: Client;
   readonly #isFile: boolean;
+  readonly #isInPlace: () => boolean;
   readonly #hangUp: AbortController;
   #setUp: string;
   /** The client gives each statement a connection of its own, unless it goes through this. */
@@ -36,10 +44,11 @@ export class LibsqlLink implements Link {
   #usable = true;
   #stopWatchingIdle: (() => void) | undefined;
 
-  /** `file` is null for a server and for memory. Its `setUp` runs before the first statement. */
-  constructor(client: Client, file: { setUp: string } | null, hangUp: AbortController) {
+  /** `file` is null for a server and for memory.  */
+  constructor(client: Client, file: DatabaseFile | null, hangUp: AbortController) {
     this.#client = client;
     this.#isFile = file !== null;
+    this.#isInPlace = file?.isInPlace ?? (() => true);
     this.#setUp = file?.setUp ?? "";
     this.#hangUp = hangUp;
   }
@@ -57,7 +66,7 @@ export class LibsqlLink implements Link {
   }
 
   isUsable(): boolean {
-    return this.#usable;
+    return this.#usable && this.#isInPlace();
   }
 
   async close(): Promise<void> {
@@ -128,6 +137,6 @@ export class LibsqlLink implements Link {
   async #checkpoint(): Promise<void> {
     this.#stopWatchingIdle?.();
     this.#stopWatchingIdle = undefined;
-    await this.#client.executeMultiple("pragma wal_checkpoint(truncate)").catch(() => {});
+    if (this.#isInPlace()) await this.#client.executeMultiple("pragma wal_checkpoint(truncate)").catch(() => {});
   }
 }

@@ -1,6 +1,7 @@
 import { type Dialect, SqliteAdapter, SqliteIntrospector, SqliteQueryCompiler } from "kysely";
 import { LogIOError } from "../../src/core/errors.ts";
 import { runtime } from "../../src/core/runtime.ts";
+import { quietly } from "../../src/file/file-tools.ts";
 import { absolutePath } from "../../src/sql/absolute-path.ts";
 import { type Link, linkDialect } from "../../src/sql/link-dialect.ts";
 import { LibsqlLink } from "./libsql-link.ts";
@@ -88,7 +89,9 @@ async function open(place: Place, readOnly: boolean): Promise<Link> {
   });
   // In WAL mode, readers never hold up the writer, and a commit takes one sync instead of three.
   const setUp = readOnly ? "pragma query_only = on" : isEmpty ? "pragma journal_mode = wal" : "";
-  return new LibsqlLink(client, path === null ? null : { setUp }, hangUp);
+  const idOf = () => path === null ? undefined : quietly(() => runtime.files?.stat(path)?.id);
+  const id = idOf();
+  return new LibsqlLink(client, path === null ? null : { setUp, isInPlace: () => idOf() === id }, hangUp);
 }
 
 /** Makes sure of the file, as private as a log file, and tells whether it is still empty. */

@@ -69,6 +69,7 @@ async function open(options: object): Promise<Link> {
   }
   let lost: unknown;
   let usable = true;
+  let underWay: { cancel(): unknown } | undefined;
   const client = driver.default({
     ...options,
     max: 1,
@@ -76,6 +77,7 @@ async function open(options: object): Promise<Link> {
     idle_timeout: 0,
     fetch_types: false,
     unref_sockets: true,
+    cancel_timeout: 1,
     onnotice: () => {},
     onclose: (_id: number, error: unknown) => lost = error ?? new Error("The connection is closed"),
   });
@@ -83,7 +85,7 @@ async function open(options: object): Promise<Link> {
   async function send({ sql, parameters, input }: Statement) {
     // The driver would connect again by itself, and carry on outside a transaction that had begun.
     if (lost !== undefined) throw lost;
-    const query = client.unsafe(sql, parameters as never[]);
+    const query = underWay = client.unsafe(sql, parameters as never[]);
     if (input === undefined) {
       const rows = await query;
       const changes = /^(INSERT|UPDATE|DELETE|MERGE)$/.test(rows.command);
@@ -100,8 +102,13 @@ async function open(options: object): Promise<Link> {
         // After a failover, this server may never take a write again.
         if (postgres.faultOf(error) === "other") usable = false;
         throw error;
-      }),
+      }).finally(() => underWay = undefined),
     isUsable: () => usable && lost === undefined,
-    close: () => void client.end({ timeout: 0 }).catch(() => {}),
+    close() {
+      // A session that waits for a lock does not notice a hang-up, so each retry would leave one more on the server.
+      Promise.resolve(underWay?.cancel()).catch(() => {});
+      underWay = undefined;
+      client.end({ timeout: 0 }).catch(() => {});
+    },
   };
 }

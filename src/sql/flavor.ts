@@ -46,7 +46,7 @@ export interface Description {
   readonly uniqueIndexes: readonly { readonly index: string; readonly column: string }[];
   /** The server's limit on a statement, where a row can exceed it. */
   readonly mostStatementBytes?: number;
-  /** False where the bulk load would not do what an insert does. */
+  /** Whether the fastest way in is open: `COPY` on PostgreSQL, and binary JSON on SQLite. */
   readonly loadable?: boolean;
   /** SQLite numbers the rows of most tables in a hidden column. */
   readonly hasRowid?: boolean;
@@ -57,7 +57,7 @@ export interface InsertTarget {
   /** Quoted, with its schema. */
   readonly table: string;
   readonly columns: readonly FilledColumn[];
-  /** Whether a statement may carry `input`. */
+  /** The table is `loadable` and the dialect is julog's, so a statement may carry `input`. */
   readonly bulkLoad: boolean;
 }
 
@@ -72,7 +72,7 @@ export type Fault = "row" | "duplicate" | "denied" | "other";
 
 /** The SQL of one family of databases, whatever the driver. All that differs between them is here. */
 export interface Flavor {
-  /** The most rows for one insert. */
+  /** The most rows for one insert or delete. */
   readonly batchRows: number;
   /** The most for one insert by `sizeOf`, unless it has a single row. */
   readonly batchSize: number;

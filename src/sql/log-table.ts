@@ -6,12 +6,12 @@ import { fitter } from "./fit-row.ts";
 import { type Description, type FilledColumn, qualified, type Sql, type Statement, type TableName } from "./flavor.ts";
 import { type ColumnName, COLUMNS, KEY, type Row, sizeOf, sqlTime } from "./row.ts";
 
-const DELETE_STEP = 500;
 /** A search or a delete may have to pass over many rows, so it gets this many times the time of an insert. */
 const SEARCH_PATIENCE = 6;
 
 const NUMBER_TYPE = /^(tiny|small|medium|big)?int(eger|\d)?\b|^(numeric|decimal|real|double|float)/i;
 const TIME_TYPE = /^(date|timestamp)/i;
+const OTHER_TYPE = /^(jsonb?|uuid|inet|bool(ean)?|bytea)$/i;
 
 /** Finds the log table. It remembers nothing of a failure, so a table that is mended or made later is found. */
 export class TableOpener {
@@ -177,7 +177,7 @@ export class LogTable {
    */
   async delete(where: Sql, pause: () => Promise<void> = nextTurn): Promise<number> {
     const { database } = this;
-    const step = database.flavor.deleteSome(this.name, where, DELETE_STEP);
+    const step = database.flavor.deleteSome(this.name, where, database.flavor.batchRows);
     for (let total = 0;; await pause()) {
       const deleted = Number((await database.run(step, database.timeoutMs * SEARCH_PATIENCE)).numAffectedRows ?? 0);
       total += deleted;
@@ -190,17 +190,32 @@ export class LogTable {
 function filledColumns({ columns }: Description): FilledColumn[] {
   const filled = COLUMNS.flatMap((role) => {
     const column = columns.find(({ name, serial }) => !serial && name.toLowerCase() === role.toLowerCase());
-    // A number of that name is somebody else's.
-    return column === undefined || (role === "recordId" && NUMBER_TYPE.test(column.type)) ? [] : [{ ...column, role }];
+    return column === undefined ? [] : [{ ...column, role }];
   });
   if (!filled.some(({ role }) => role === "message")) throw new LogIOError("it has no message column");
   // Otherwise the database would reject the rows one by one, and they would be lost.
-  for (const { name, role, type } of filled) {
-    const isNumber = role === "level" || role === "sequence" || role === "threadID";
-    if (isNumber ? TIME_TYPE.test(type) : NUMBER_TYPE.test(type) || (role !== "timeEntered" && TIME_TYPE.test(type))) {
-      const needed = isNumber ? "a number" : role === "timeEntered" ? "a date and time" : "text";
-      throw new LogIOError(`its column ${name} is of type ${type}, which cannot hold ${needed}`);
+  for (const column of filled) {
+    const needed = whatItCannotHold(column);
+    if (needed !== null) {
+      throw new LogIOError(`its column ${column.name} is of type ${column.type}, which cannot hold ${needed}`);
     }
   }
   return filled;
+}
+
+function whatItCannotHold({ role, type, mostCharacters }: FilledColumn): string | null {
+  const [isNumber, isTime, isOther] = [NUMBER_TYPE, TIME_TYPE, OTHER_TYPE].map((pattern) => pattern.test(type));
+  const isText = !isNumber && !isTime && !isOther;
+  switch (role) {
+    case "level":
+    case "sequence":
+    case "threadID":
+      return isText || (isNumber && !/^tinyint/i.test(type)) ? null : "a record's numbers";
+    case "timeEntered":
+      return isText || isTime ? null : "a date and time";
+    case "recordId":
+      return /^uuid$/i.test(type) || (isText && (mostCharacters ?? 32) >= 32) ? null : "32 hex digits";
+    default:
+      return isText || (role === "fields" && /^json/i.test(type)) ? null : "text";
+  }
 }

@@ -94,6 +94,29 @@ export function serverContract(test) {
     assert.deepEqual(await stored(), range(2));
   });
 
+  test("leaves no sessions behind on the server while the table is locked", async ({ db, table, open, stored }) => {
+    const { handler, log } = open({ timeoutMs: 300 });
+    log.info("record 0");
+    await handler.flush();
+    const [lock, unlock, waiting] = db.family === "postgres"
+      ? [`begin; lock table ${table}`, "commit", "select pid as id from pg_locks where not granted"]
+      : [
+        `lock tables ${table} write`,
+        "unlock tables",
+        "select id from information_schema.processlist where state like '%lock'",
+      ];
+    await db.sql(lock);
+    try {
+      log.info("record 1");
+      const { id } = await until(async () => (await db.sql(waiting))[0]);
+      await until(async () => (await db.sql(waiting)).every((session) => session.id !== id), "the session to end");
+    } finally {
+      await db.sql(unlock);
+    }
+    await handler.flush();
+    assert.deepEqual(await stored(), range(2));
+  });
+
   test("lets a script end by the deadline, and tell its loss, when the server is silent", async ({ db, table, defer }) => {
     const { proxy, url } = await viaProxy(db, defer);
     proxy.mode = "deaf";

@@ -1,11 +1,12 @@
 import { createClient } from "@libsql/client";
-import { SqliteDialect } from "kysely";
+import { SqliteDialect, SqliteQueryCompiler } from "kysely";
 import Database from "libsql";
 import assert from "node:assert/strict";
-import { copyFileSync, existsSync, readdirSync, statSync } from "node:fs";
-import { join } from "node:path";
+import { copyFileSync, existsSync, readdirSync, rmSync, statSync } from "node:fs";
+import { dirname, join } from "node:path";
 import { openLogStore } from "../../adapters/sql/open-log-store.ts";
 import { libsqlDialect } from "../../entries/sql-libsql.ts";
+import { logTableDdl, SqlHandler } from "../../entries/sql.ts";
 import { startSqlite } from "../support/databases.ts";
 import { sleep, tempFolder, until } from "../support/programs.ts";
 import { dialectContract } from "./contract-dialect.ts";
@@ -19,7 +20,8 @@ const test = testsOn("SQLite", startSqlite);
 /** Kysely's own dialect, on a database with the interface of the package `better-sqlite3`. */
 function foreignDialect({ path }) {
   const database = new Database(path);
-  const prepare = (text) => Object.defineProperty(database.prepare(text), "reader", { value: /^\s*select/.test(text) });
+  const prepare = (text) =>
+    Object.defineProperty(database.prepare(text), "reader", { value: /^\s*(select|with "|with \[)/.test(text) });
   return new SqliteDialect({ database: { prepare, close: () => database.close() } });
 }
 
@@ -74,6 +76,41 @@ test("creates the folder and a private file, which alone holds all rows after cl
   const copy = await startSqlite();
   copyFileSync(join(folder, "app.db"), copy.path);
   assert.deepEqual(await copy.sql(`select message from ${table}`), [{ message: "one" }]);
+});
+
+for (const what of ["file", "folder"]) {
+  test(`makes a new database when its ${what} is deleted`, async ({ db, open, stored }) => {
+    const { handler, log } = open();
+    log.info("old");
+    await handler.flush();
+    rmSync(what === "file" ? db.path : dirname(db.path), { recursive: true });
+    log.info("new");
+    await handler.close();
+    assert.deepEqual(await stored(), ["new"]);
+  });
+}
+
+test("writes to an existing table through a dialect whose SQL it does not know", async ({ db, table, watch, stored }) => {
+  class BracketCompiler extends SqliteQueryCompiler {
+    getLeftIdentifierWrapper() {
+      return "[";
+    }
+    getRightIdentifierWrapper() {
+      return "]";
+    }
+  }
+  const dialect = Object.assign(foreignDialect(db), { createQueryCompiler: () => new BracketCompiler() });
+  const { handler, log, reports } = watch(new SqlHandler({ dialect, table }));
+  await handler.flush();
+  assert.match(reports[0].error.message, /does not know how to create a table/);
+  await db.sql(logTableDdl("sqlite", { table })[0].replace("message text", "message text check (message <> 'bad')"));
+  log.info("cleared");
+  handler.clear();
+  for (const message of ["bad", ...range(250)]) log.info(message);
+  await handler.flush();
+  assert.deepEqual(await stored(), range(250));
+  assertStats(handler, 251, 0, 1);
+  await assert.rejects(all(handler.query()), /does not know how to search/);
 });
 
 test("works in memory, and makes no file", async ({ open }) => {

@@ -3,6 +3,7 @@ import type { Flavor } from "../flavor.ts";
 import { mysql } from "./mysql.ts";
 import { postgres } from "./postgres.ts";
 import { sqlite } from "./sqlite.ts";
+import { unknownFlavor } from "./unknown.ts";
 
 export const FLAVORS = { postgres, mysql, sqlite };
 
@@ -11,6 +12,5 @@ export function flavorOf(db: Kysely<unknown>): Flavor {
   const sample = sql`${sql.id("a")} ${1}`.compile(db).sql;
   if (sample === '"a" $1') return postgres;
   if (sample === "`a` ?") return mysql;
-  if (sample === '"a" ?') return sqlite;
-  throw new RangeError("The dialect writes neither the SQL of PostgreSQL, nor that of MySQL, nor that of SQLite");
+  return sample === '"a" ?' ? sqlite : unknownFlavor(db);
 }

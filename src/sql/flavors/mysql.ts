@@ -92,8 +92,9 @@ export const mysql: Flavor = {
     const start = `insert into ${table} ${columnList(quote, columns)} values `;
     const one = `(${columns.map(() => "?").join(",")})`;
     return (rows) => {
-      const parameters = [];
-      for (const row of rows) for (const cell of row) parameters.push(cell);
+      const parameters = new Array(rows.length * columns.length);
+      let at = 0;
+      for (const row of rows) for (let i = 0; i < row.length; i++) parameters[at++] = row[i];
       return { sql: start + `${one},`.repeat(rows.length - 1) + one, parameters };
     };
   },

@@ -1,5 +1,6 @@
 import { sql } from "kysely";
 import { columnList, doubleQuoted, type Flavor, qualified, TABLE_MARK, type TableName } from "../flavor.ts";
+import type { Cell } from "../row.ts";
 
 function ddl(name: TableName): string[] {
   const index = qualified(doubleQuoted, { ...name, table: `${name.table}_timeEntered` });
@@ -50,16 +51,29 @@ export const sqlite: Flavor = {
       // SQLite does not hold text to its declared width, but whoever reads or copies the table may.
       mostCharacters: Number(/char.*\(\s*(\d+)\s*\)/i.exec(type)?.[1]) || null,
     }));
-    const [kind] = await select<{ type: string; wr: number }>(
-      sql`select type, wr from pragma_table_list(${table}) where schema = ${place}`,
+    const [kind] = await select<{ type: string; wr: number; version: string }>(
+      sql`select type, wr, sqlite_version() as version from pragma_table_list(${table}) where schema = ${place}`,
     );
-    return { columns, uniqueIndexes, hasRowid: kind?.type === "table" && Number(kind.wr) === 0 };
+    const hasRowid = kind?.type === "table" && Number(kind.wr) === 0;
+    return { columns, uniqueIndexes, hasRowid, loadable: Number(kind?.version.split(".")[1]) >= 45 };
   },
 
-  inserter({ table, columns }) {
-    const cells = columns.map((_, i) => `value ->> ${i}`).join(", ");
-    const text = `insert or abort into ${table} ${columnList(doubleQuoted, columns)} select ${cells} from json_each(?)`;
-    return (rows) => ({ sql: text, parameters: [JSON.stringify(rows)] });
+  inserter({ table, columns, bulkLoad }) {
+    // SQLite's binary JSON is parsed once for a row, and not once for each cell.
+    const batch = `with batch(cells) as materialized (select ${bulkLoad ? "jsonb(value)" : "value"} from json_each(?))`;
+    const start = `${batch} insert or abort into ${table} ${columnList(doubleQuoted, columns)} select`;
+    return (rows) => {
+      // Taking a cell out of the JSON is the dearest part, so a value that all the rows share is bound once.
+      const varying: number[] = [];
+      const shared: Cell[] = [];
+      const cells = rows[0].map((first, i) => {
+        if (rows.some((row) => row[i] !== first)) return `json_extract(cells, '$[${varying.push(i) - 1}]')`;
+        shared.push(first);
+        return typeof first === "number" ? "cast(? as integer)" : "?";
+      });
+      const json = JSON.stringify(rows.map((row) => varying.map((i) => row[i])));
+      return { sql: `${start} ${cells.join(", ")} from batch`, parameters: [json, ...shared] };
+    };
   },
 
   faultOf(error) {

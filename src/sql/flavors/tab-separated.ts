@@ -1,3 +1,4 @@
+import { addAscii, addByte, addNumber } from "../../format/json-bytes.ts";
 import { ByteBuffer } from "../../text/byte-buffer.ts";
 import type { Cell } from "../row.ts";
 
@@ -12,10 +13,11 @@ export function tabSeparated(rows: readonly (readonly Cell[])[], timeAt: number)
   for (const row of rows) {
     for (let i = 0; i < row.length; i++) {
       const cell = row[i];
-      if (cell === null) out.addUtf8("\\N");
-      else addText(out, String(cell));
-      if (i === timeAt) addText(out, "+00");
-      out.reserve(1)[out.length++] = i === row.length - 1 ? NEWLINE : TAB;
+      if (typeof cell === "string") addText(out, cell);
+      else if (cell === null) addAscii(out, "\\N");
+      else addNumber(out, cell);
+      if (i === timeAt) addAscii(out, "+00");
+      addByte(out, i === row.length - 1 ? NEWLINE : TAB);
     }
   }
   return out.bytes.subarray(0, out.length);
