@@ -1,0 +1,37 @@
+// What every contender stores.
+
+import { hostname } from "node:os";
+
+export const COLUMNS =
+  "level, logger, message, sequence, sourceClass, sourceMethod, threadID, timeEntered, thrown, fields, host, recordId";
+
+export const LOGGERS = ["shop.cart", "shop.payment", "shop.stock"];
+export const SOURCES = [["Cart", "place"], ["Till", "charge"]];
+export const isWarning = (i) => i % 20 === 0;
+
+export function fieldsOf(i) {
+  return { user: `user${i % 997}`, cents: i * 37 % 100_000 };
+}
+
+/** The rows that the handler would make, as if 200 were logged a millisecond. */
+export function readyRows(count) {
+  const [host, startMs] = [hostname(), Date.now()];
+  return Array.from({ length: count }, (_, i) => {
+    const time = new Date(startMs + Math.floor(i / 200)).toISOString().slice(0, -1).replace("T", " ");
+    const key = startMs.toString(16).padEnd(24, "0") + i.toString(16).padStart(8, "0");
+    return [
+      800,
+      "shop.cart",
+      `Order ${i} placed`,
+      i,
+      "Cart",
+      "place",
+      0,
+      time,
+      null,
+      JSON.stringify(fieldsOf(i)),
+      host,
+      key,
+    ];
+  });
+}
