@@ -1,4 +1,4 @@
-import { addAscii, addByte, addNumber } from "../../format/json-bytes.ts";
+import { addAscii, addNumber } from "../../format/json-bytes.ts";
 import { ByteBuffer } from "../../text/byte-buffer.ts";
 import type { Cell } from "../row.ts";
 
@@ -17,7 +17,7 @@ export function tabSeparated(rows: readonly (readonly Cell[])[], timeAt: number)
       else if (cell === null) addAscii(out, "\\N");
       else addNumber(out, cell);
       if (i === timeAt) addAscii(out, "+00");
-      addByte(out, i === row.length - 1 ? NEWLINE : TAB);
+      out.reserve(1)[out.length++] = i === row.length - 1 ? NEWLINE : TAB;
     }
   }
   return out.bytes.subarray(0, out.length);
