@@ -9,9 +9,10 @@
  */
 
 import "../adapters/install.ts";
-import process from "node:process";
 import { processHost } from "../adapters/cli/host.ts";
 import { main } from "../src/cli/main.ts";
+
+const { process } = globalThis;
 
 // All output has been written by then, while standard input or a driver may still hold the process.
 main(process.argv.slice(2), processHost).then((exitCode) => process.exit(exitCode));

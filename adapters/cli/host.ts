@@ -1,13 +1,12 @@
-import { createHash } from "node:crypto";
-import { createReadStream, writeSync } from "node:fs";
-import process from "node:process";
-import { isatty } from "node:tty";
 import manifest from "../../deno.json" with { type: "json" };
 import type { Host } from "../../src/cli/host.ts";
 import { codeOf } from "../../src/core/errors.ts";
+import { builtIn } from "../node/built-in.ts";
 import { driverError } from "../sql/load-driver.ts";
 import { gunzip } from "./gunzip.ts";
 
+// Importing node:process or node:crypto would double the time that the command takes to start.
+const { process } = globalThis;
 const DESCRIPTORS = { stdout: 1, stderr: 2 };
 const RETRY_MS = 2;
 
@@ -15,12 +14,12 @@ const RETRY_MS = 2;
 export const processHost: Host = {
   version: manifest.version,
   async *stream(path) {
-    yield* path === undefined ? process.stdin : createReadStream(path);
+    yield* path === undefined ? process.stdin : builtIn("fs").createReadStream(path);
   },
   write(stream, bytes) {
     for (let at = 0; at < bytes.length;) {
       try {
-        at += writeSync(DESCRIPTORS[stream], bytes, at);
+        at += builtIn("fs").writeSync(DESCRIPTORS[stream], bytes, at);
       } catch (error) {
         // Another program may have made the pipe non-blocking. A pager can take any time, so there is no giving up.
         if (codeOf(error) !== "EAGAIN") throw error;
@@ -28,7 +27,7 @@ export const processHost: Host = {
       }
     }
   },
-  columns: (stream) => isatty(DESCRIPTORS[stream]) ? process[stream].columns || 80 : null,
+  columns: (stream) => builtIn("tty").isatty(DESCRIPTORS[stream]) ? process[stream].columns || 80 : null,
   onInterrupt(listener) {
     for (const [signal, code] of [["SIGINT", 130], ["SIGTERM", 143]] as const) {
       process.once(signal, () => {
@@ -38,7 +37,10 @@ export const processHost: Host = {
     }
   },
   gunzip,
-  digest: (text) => createHash("sha256").update(text).digest("hex"),
+  digester() {
+    const { hash } = process.getBuiltinModule("node:crypto");
+    return (text) => hash("sha256", text, "hex");
+  },
   async openTable(url, options) {
     const { openLogStore } = await needingKysely(import("../sql/open-log-store.ts"));
     return openLogStore(url, options);

@@ -120,7 +120,8 @@ function notesOf(handler: InspectedHandler): string[] {
   const formatterText = formatter === undefined ? formatterName : namesOf(formatter)[0] ?? formatterName;
   return [
     ...plan === null ? [] : [plan.pattern.path({}, plan.count)],
-    ...formatterText === undefined ? [] : [formatterText.replace("java.util.logging.", "")],
+    // A handler that passes records on formats none.
+    ...formatterText === undefined || handler.target !== null ? [] : [formatterText.replace("java.util.logging.", "")],
     ...Object.entries(texts).filter(([name]) => plan === null || name !== "pattern").map(([name, text]) =>
       `${name}=${text}`
     ),

@@ -11,13 +11,15 @@ export interface Host {
   write(stream: "stdout" | "stderr", bytes: Uint8Array): void;
   /** Null if the stream is no terminal. */
   columns(stream: "stdout" | "stderr"): number | null;
-  /** Calls `listener` at SIGINT or SIGTERM, and then lets the signal end the process. */
+  /** Calls `listener` at SIGINT or SIGTERM, and then ends the process. */
   onInterrupt(listener: () => void): void;
   gunzip(chunks: Chunks): Chunks;
-  /** SHA-256 of the UTF-8, in hex. */
-  digest(text: string): string;
+  digester(): Digest;
   /** Loads the database code, which a call on files alone does without. */
   openTable(url: string, options: LogStoreOptions): Promise<LogStore>;
   /** Loads the optional handlers and encodings that this configuration text may name, and returns the classes. */
   optionalClasses(configuration: string): Promise<Record<string, NamedClass>>;
 }
+
+/** SHA-256 of the UTF-8, in hex. */
+export type Digest = (text: string) => string;

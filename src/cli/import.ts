@@ -58,13 +58,13 @@ export const importCommand: Command = {
       for (const log of logs) {
         const { size } = log.at.info;
         const content = new LogContent(io, catalog, log);
-        const keys = new KeyChain(host.digest, await twins.sharedWithEarlier(log));
+        const keys = new KeyChain(host.digester(), await twins.sharedWithEarlier(log));
         const share = () => Math.min((doneBytes + size * content.shareRead()) / totalBytes, 1);
         await loader.load(entriesOf(content.all(), () => log.at.path, io.report), keys, share);
         doneBytes += size;
       }
       for (const { name, chunks } of streams) {
-        await loader.load(streamEntries(io, chunks, name), new KeyChain(host.digest), () => null);
+        await loader.load(streamEntries(io, chunks, name), new KeyChain(host.digester()), () => null);
       }
       await loader.finish();
     } finally {

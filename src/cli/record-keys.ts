@@ -4,7 +4,7 @@ import type { Entry } from "../read/entry.ts";
 import { logEntries } from "../read/feeds.ts";
 import type { ReadIO } from "../read/io.ts";
 import { placesNear } from "../read/places.ts";
-import type { Host } from "./host.ts";
+import type { Digest } from "./host.ts";
 
 // An imported record's key must not depend on the file's name, which rotation changes. So it is a hash of the record
 // and of all the records before it in its file. Where the files of two writers are equal up to a record, the second
@@ -20,13 +20,13 @@ export interface KeyedRecord {
 
 /** Gives keys to the records of one file, in their order. */
 export class KeyChain {
-  readonly #digest: Host["digest"];
+  readonly #digest: Digest;
   readonly #shared: readonly number[];
   #hash = "";
   #index = 0;
 
   /** `shared` has, for each earlier file that starts as this one, the number of records that they have in common. */
-  constructor(digest: Host["digest"], shared: readonly number[] = []) {
+  constructor(digest: Digest, shared: readonly number[] = []) {
     this.#digest = digest;
     this.#shared = shared;
   }

@@ -38,12 +38,12 @@ export class Follower {
     const newestFirst = [...this.#readers.values()].sort((a, b) => b.modifiedMs() - a.modifiedMs());
     const kept = new Map<LogFile, readonly LogRecord[]>();
     let last: LogRecord[] = [];
-    for (const reader of newestFirst) {
+    for (const [index, reader] of newestFirst.entries()) {
       const { log } = reader;
       // A file that was last changed before it began has a time that says nothing.
       const endMillis = reader.modifiedMs() + CLOCK_SLACK_MS;
       const tooOld = last.length === count && log.first.millis <= endMillis && endMillis < last[0]?.getMillis();
-      if (count === 0 && log.at.gzip || tooOld) reader.passOver();
+      if (tooOld || count === 0 && (log.at.gzip || index >= KEPT_OPEN)) reader.passOver();
       else kept.set(log, await reader.last(count, this.#test));
       last = await lastOf(merge([...kept.keys()].sort(byAge).map((log) => listFeed(kept.get(log)!))), count);
       const inLast = new Set(last);

@@ -91,7 +91,7 @@ export class LogContent {
       if (!this.#log.present) break;
       await this.#catalog.refresh();
     }
-    throw new LogIOError("it was removed or emptied before all of it could be read");
+    throw new LogIOError("it has been removed or emptied, so records may be missing");
   }
 
   #tryOpen({ path, info, head }: Sighting): OpenFile | null {

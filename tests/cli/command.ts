@@ -1,13 +1,32 @@
 // Runs the julog command as a child process.
 
-import { program, run, start } from "../support/programs.ts";
+import { spawnSync } from "node:child_process";
+import process from "node:process";
+import { commandFor, program, run, start } from "../support/programs.ts";
 
-let path;
-export const commandPath = () =>
-  path ??= program('import "julog/cli";', ["--packages=external", "--splitting-free"].slice(0, 1));
+const bundles = {};
+const LAZY_PARTS = ["open-log-store", "jdbc-log-handler"].map((name) => `--external:../sql/${name}.ts`);
 
-export const julog = (args, options = {}) => run(commandPath(), { args, ...options });
-export const startJulog = (args, options = {}) => start(commandPath(), { args, ...options });
+/** Unless `whole`, the optional parts are left out of the bundle, so a call that loads one without need fails. */
+export function commandPath(whole = false) {
+  const flags = ["--packages=external", ...whole ? [] : [...LAZY_PARTS, "--external:../encodings.ts"]];
+  return bundles[whole] ??= program('import "julog/cli";', flags);
+}
+
+export const julog = (args, { whole, ...options } = {}) => run(commandPath(whole), { args, ...options });
+export const startJulog = (args, { whole, ...options } = {}) => start(commandPath(whole), { args, ...options });
+
+/** Runs a line of bash, in which `$JULOG` is the command. */
+export function shell(line, { cwd, whole } = {}) {
+  const env = { ...process.env, NO_COLOR: "", TERM: "xterm", JULOG: commandFor(commandPath(whole)).join(" ") };
+  return spawnSync("bash", ["-o", "pipefail", "-c", line], { cwd, env, encoding: "utf8", timeout: 60_000 });
+}
 
 /** The messages in the whole lines of `--json` output. */
 export const messagesIn = (stdout) => stdout.split("\n").slice(0, -1).map((line) => JSON.parse(line).message);
+
+/** Test options that skip, with the reason, where a tool is missing. In CI the test runs, and fails. */
+export function needs(tool) {
+  const isThere = spawnSync("sh", ["-c", `command -v ${tool}`]).status === 0;
+  return isThere || process.env.CI ? {} : { skip: `${tool} is not installed` };
+}
