@@ -100,9 +100,9 @@ export function findOtherDocument(bytes: Uint8Array, current: Encoding): { at: n
   const wide = WIDE_HEAD.exec(narrowAt < 0 ? text : text.slice(0, narrowAt));
   if (wide === null) return narrowAt < 0 ? null : { at: narrowAt, encoding: UTF_8 };
   const mark = wide[1] ?? "";
-  // The zero before the "<" may be the end of little-endian text. Then the declaration has to tell.
-  const saysLittle = text.slice(wide.index, wide.index + 120).replaceAll("\x00", "").includes("16LE");
-  const encoding = mark.length === 3 || mark === "\x00" && !saysLittle ? UTF_16BE : UTF_16LE;
-  const at = wide.index + (mark === "\x00" && saysLittle ? 1 : 0);
+  // A zero before the "<" is its first half, unless it is the second half of little-endian text.
+  const endsEarlierText = mark === "\x00" && current === UTF_16LE && wide.index % 2 === 1;
+  const encoding = mark.endsWith("\x00") && !endsEarlierText ? UTF_16BE : UTF_16LE;
+  const at = wide.index + Number(endsEarlierText);
   return encoding === current && at % 2 === 0 ? null : { at, encoding };
 }
