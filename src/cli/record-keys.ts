@@ -53,12 +53,17 @@ export class Twins {
   static async of(io: ReadIO, catalog: Catalog, logs: readonly LogFile[]): Promise<Twins> {
     const twins = new Twins({ ...io, report: () => {} });
     const paths = logs.map((log) => log.at.path);
-    const nearby = new Catalog(twins.#io, [{ name: "", list: () => placesNear(io.files, paths) }]);
+    const list = () => {
+      const near = placesNear(io.files, paths);
+      const covered = new Set(catalog.list().flatMap(({ path, info }) => [path, info.id]));
+      return near.filter(({ path, info }) => !covered.has(path) && !covered.has(info.id));
+    };
+    const nearby = new Catalog(twins.#io, [{ list }]);
     const marks = () => logs.flatMap(({ at }) => [at.info.id, at.path.replace(/\.gz$/, "")]);
     const before = marks();
     const others = await nearby.refresh();
     // A file that is compressed in between must not pass for its own twin.
-    await catalog.refresh();
+    if (others.length > 0) await catalog.refresh();
     const own = new Set([...before, ...marks()]);
     const all = [
       ...logs.map((log) => ({ catalog, log })),

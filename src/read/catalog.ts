@@ -1,7 +1,7 @@
 import type { FileInfo } from "../ports/files.ts";
 import type { ReadProblem } from "./entry.ts";
 import type { ReadIO } from "./io.ts";
-import { byPath, type FileSource, type Place, placesNear, stemOf } from "./places.ts";
+import { type FileSource, type Place, placesNear, sortKey, stemOf } from "./places.ts";
 import { type Beginning, probe, type Sighting } from "./probe.ts";
 
 /** One log, under whatever name and in whatever form rotation has left it. */
@@ -14,7 +14,9 @@ export interface LogFile {
 }
 
 /** While the names keep moving, this many scans in a row must find nothing that the earlier ones had missed. */
-const QUIET_SCANS = 3;
+const QUIET_SCANS = { first: 6, later: 2 };
+/** How often to go after one file that moves between being listed and being opened. */
+const MOST_CHASES = 20;
 /** How long logrotate's `copytruncate` may take from starting the copy to emptying the original. */
 const COPY_MS = 5000;
 
@@ -44,11 +46,11 @@ export class Catalog {
     const before = new Set(this.logs);
     const seen = new Set<LogFile>();
     let horizon: number | undefined;
-    let places = this.#list();
-    for (let quiet = 0; quiet < QUIET_SCANS;) {
-      const sightings = await this.#look(places);
+    let places = this.list();
+    for (let quiet = 0; quiet < QUIET_SCANS[this.#refreshed ? "later" : "first"];) {
+      const sightings = await this.#look(places, () => this.list());
       const earlier = places;
-      places = this.#list();
+      places = this.list();
       const settled = sameFiles(earlier, places) && sameFiles(sightings, places);
       const known = new Set(this.logs);
       const found = await this.#identify(sightings, settled);
@@ -71,7 +73,8 @@ export class Catalog {
     return [...this.logs].filter((log) => !before.has(log)).sort(byAge);
   }
 
-  #list(): Place[] {
+  /** The files that the sources stand for at this moment. */
+  list(): Place[] {
     const byId = new Map<string, Place>();
     for (const place of this.#sources.flatMap((source) => source.list())) {
       if (!byId.has(place.info.id)) byId.set(place.info.id, place);
@@ -79,15 +82,28 @@ export class Catalog {
     return [...byId.values()];
   }
 
-  /** Opens only the files that have changed since the last look. */
-  async #look(places: readonly Place[]): Promise<Sighting[]> {
+  /** A quick refresh that follows renames alone. False if it has not seen `wanted`. */
+  followRenames(wanted: LogFile): boolean {
+    const paths = pathsById(this.list());
+    for (const log of this.logs) log.at = { ...log.at, path: paths.get(log.at.info.id) ?? log.at.path };
+    return paths.has(wanted.at.info.id);
+  }
+
+  /** Opens only the files that have changed since the last look, and goes after those that have moved since `places`. */
+  async #look(places: readonly Place[], listAgain: () => Place[]): Promise<Sighting[]> {
     const sightings: Sighting[] = [];
-    for (const place of places) {
-      const earlier = this.#sightings.get(place.info.id);
-      const same = earlier !== undefined && stampOf(earlier.info) === stampOf(place.info);
-      const sighting = same ? { ...earlier, path: place.path } : await probe(this.#io, place);
+    let paths = pathsById(places);
+    for (const { path, info } of places) {
+      const earlier = this.#sightings.get(info.id);
+      let sighting = earlier !== undefined && stampOf(earlier.info) === stampOf(info) ? { ...earlier, path } : null;
+      // A listing misses a file now and then, but not three times in a row.
+      for (let chases = 0, misses = 0; sighting === null && chases < MOST_CHASES && misses < 3; chases++) {
+        if (chases > 0) paths = pathsById(listAgain());
+        misses = paths.has(info.id) ? 0 : misses + 1;
+        if (misses === 0) sighting = await probe(this.#io, { path: paths.get(info.id)!, info });
+      }
       if (sighting === null) continue;
-      this.#sightings.set(sighting.info.id, sighting);
+      this.#sightings.set(info.id, sighting);
       sightings.push(sighting);
     }
     return sightings;
@@ -111,7 +127,8 @@ export class Catalog {
     // A file that was named on its own may have been rotated to a name that no source covers.
     const ids = new Set(listed.map((sighting) => sighting.info.id));
     const lost = [...this.logs].filter((log) => !found.has(log)).map((log) => log.at.path);
-    const near = await this.#look(placesNear(this.#io.files, lost).filter((place) => !ids.has(place.info.id)));
+    const listNear = () => placesNear(this.#io.files, lost).filter((place) => !ids.has(place.info.id));
+    const near = await this.#look(listNear(), listNear);
     const outsiders = new Set(near.filter((sighting) => !byInode(sighting)));
 
     for (const sighting of [...strangers, ...outsiders].sort((a, b) => Number(a.gzip) - Number(b.gzip))) {
@@ -153,9 +170,14 @@ export function stampOf({ id, size, modifiedMs }: FileInfo): string {
 
 /** The sequence number tells apart the generations that one writer has begun within a millisecond. */
 export function byAge(a: LogFile, b: LogFile): number {
-  return a.first.millis - b.first.millis || a.first.sequence - b.first.sequence || byPath(a.at, b.at);
+  return a.first.millis - b.first.millis || a.first.sequence - b.first.sequence
+    || (sortKey(a.at.path) < sortKey(b.at.path) ? -1 : 1);
 }
 
 function sameFiles(a: readonly Place[], b: readonly Place[]): boolean {
   return a.length === b.length && a.every(({ path, info }, i) => path === b[i].path && info.id === b[i].info.id);
+}
+
+function pathsById(places: readonly Place[]): Map<string, string> {
+  return new Map(places.map(({ path, info }) => [info.id, path]));
 }

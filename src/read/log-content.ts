@@ -88,7 +88,9 @@ export class LogContent {
         this.#catalog.openCount++;
         return this.#open = { handle, at };
       }
-      if (!this.#log.present) break;
+      // A file that is still under the same name and yet will not do has been emptied.
+      if (this.#catalog.followRenames(this.#log) && this.#log.at.path !== at.path) continue;
+      if (!this.#log.present && searches > 0) break;
       await this.#catalog.refresh();
     }
     throw new LogIOError("it has been removed or emptied, so records may be missing");

@@ -12,7 +12,6 @@ export interface Place {
 
 /** A file, a folder or a pattern. */
 export interface FileSource {
-  readonly name: string;
   /** The files that it stands for now. */
   list(): Place[];
 }
@@ -28,19 +27,18 @@ export function fileSource(files: FileAdapter, name: string, widen: boolean): Fi
     throw new LogIOError(`${shown(name)} is a pipe or a device; pass it as a stream`, { path: name });
   }
   if (kind === "folder" || /[\\/]$/.test(name)) {
-    return { name, list: () => placesIn(files, name.replace(/[\\/]*$/, "/"), (file) => !NOT_A_LOG.test(file)) };
+    return { list: () => placesIn(files, name.replace(/[\\/]*$/, "/"), (file) => !NOT_A_LOG.test(file)) };
   }
-  if (kind === "file" && !widen) return { name, list: () => placeAt(files, name) };
+  if (kind === "file" && !widen) return { list: () => placeAt(files, name) };
   const pattern = new FilePattern(kind === "file" ? name.replaceAll("%", "%%") : name, files);
   // Messages name a file as it was typed: relative where the pattern is.
   const prefix = pattern.base.startsWith(name[0]) || /^%[ht]/i.test(name) ? "" : `${files.folder("current")}/`;
   const typed = (path: string) => path.startsWith(prefix) ? path.slice(prefix.length) : path;
   return {
-    name,
     list() {
       const found = listPatternFiles(files, pattern).map(({ path, info }) => ({ path: typed(path), info }));
       // A name that is yet to be made may turn out to be a folder.
-      if (found.length > 0 || statOrNull(files, name)?.kind !== "folder") return found.sort(byPath);
+      if (found.length > 0 || statOrNull(files, name)?.kind !== "folder") return sortedByPath(found);
       return fileSource(files, name, widen).list();
     },
   };
@@ -67,10 +65,14 @@ export function stemOf(path: string): string {
   return path.replace(/\.gz$/, "").replace(/[-_.\d]+/g, "");
 }
 
-/** By name, with numbers by their value. Rotation moves files up in this order, so a scan in it cannot be overtaken. */
-export function byPath(a: Pick<Place, "path">, b: Pick<Place, "path">): number {
-  const [left, right] = [a, b].map(({ path }) => path.replace(/\d+/g, (digits) => digits.padStart(12, "0")));
-  return left < right ? -1 : left > right ? 1 : 0;
+/** Sorts numbers by their value. Rotation moves files up in this order, so a scan in it is not overtaken. */
+export function sortKey(path: string): string {
+  return path.replace(/\d+/g, (digits) => digits.padStart(12, "0"));
+}
+
+function sortedByPath<T extends Pick<Place, "path">>(places: readonly T[]): T[] {
+  const keyed = places.map((place) => ({ place, key: sortKey(place.path) }));
+  return keyed.sort((a, b) => a.key < b.key ? -1 : 1).map(({ place }) => place);
 }
 
 export function statOrNull(files: FileAdapter, path: string): FileInfo | null {
@@ -90,7 +92,7 @@ export function isMissing(error: unknown): boolean {
 function placesIn(files: FileAdapter, folder: string, wanted: (name: string) => boolean): Place[] {
   try {
     const paths = files.list(folder.length > 1 ? folder.slice(0, -1) : folder || ".").filter(wanted);
-    return paths.map((name) => ({ path: folder + name })).sort(byPath).flatMap(({ path }) => placeAt(files, path));
+    return sortedByPath(paths.map((name) => ({ path: folder + name }))).flatMap(({ path }) => placeAt(files, path));
   } catch (error) {
     if (isMissing(error)) return [];
     throw error;

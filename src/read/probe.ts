@@ -35,6 +35,7 @@ export async function probe(io: ReadIO, place: Place): Promise<Sighting | null> 
   try {
     handle = io.files.open(path, "read");
     const info = handle.stat();
+    if (info.id !== place.info.id) return null;
     const start = readAt(handle, 0, HEAD_BYTES);
     const gzip = isGzip(start);
     const parser = new LogParser((finding) => problems.push({ ...finding, path }));

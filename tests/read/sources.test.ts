@@ -123,6 +123,15 @@ test("misses and repeats nothing, at whichever step of reading the files are rot
   }
 });
 
+test("misses nothing although the files move before every other open", async () => {
+  const folder = folderWith(Object.fromEntries(range(0, 12).map((g) => [`a.${g}`, json(11 - g)])));
+  let [opened, next] = [0, 12];
+  const { adapter } = watchedFiles(() => opened++ % 2 === 0 && next < 50 && rotate(folder, json(next++)));
+  const { messages, problems } = await read(join(folder, "a.%g"), { adapter });
+  assert.ok(messages.length >= 12);
+  assert.deepEqual([messages, problems], [named(...range(0, messages.length)), []]);
+});
+
 test("finds files that were named one by one after rotation has moved them to other names", async () => {
   const folder = folderWith({ "a.1": json(0), "a.0": json(1) });
   const messages = [];
