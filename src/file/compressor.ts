@@ -1,6 +1,6 @@
 import { ErrorManager } from "../core/error-manager.ts";
 import { isExiting, onLifeEvent } from "../core/lifecycle.ts";
-import type { OpenFile } from "../ports/files.ts";
+import type { FileInfo, OpenFile } from "../ports/files.ts";
 import { startsWith } from "./encoded-text.ts";
 import { takeLock } from "./file-lock.ts";
 import type { FilePlan } from "./file-plan.ts";
@@ -46,9 +46,13 @@ export class Compressor {
       this.#report("A file stays uncompressed", fileError("compress", path, error), ErrorManager.GENERIC_FAILURE);
     try {
       await nextTurn();
-      for (let next; (next = this.#rotated().findLast(({ info }) => !this.#passedOver.has(info.id)));) {
-        path = next.path;
-        if (!await this.#compress(next).catch(fail)) this.#passedOver.add(next.info.id);
+      for (let waiting; (waiting = this.#rotated().filter(({ info }) => !this.#passedOver.has(info.id))).length > 0;) {
+        for (const [i, file] of waiting.reverse().entries()) {
+          // The folder is listed again only when a rotation has made the list stale.
+          if (i > 0 && !this.#isAsListed(file)) break;
+          path = file.path;
+          if (!await this.#compress(file).catch(fail)) this.#passedOver.add(file.info.id);
+        }
       }
     } catch (error) {
       fail(error);
@@ -58,10 +62,16 @@ export class Compressor {
 
   /** The set's plain files that are no longer written, the newest last. */
   #rotated(): PatternFile[] {
-    const inUse = ["", this.#set.period, periodOf(Date.now(), this.#plan)];
-    return filesOfPlan(this.#plan).filter(({ unique, compressed, generation, date }) =>
-      unique === this.#set.unique && !compressed && (generation > 0 || !inUse.includes(date))
-    );
+    return filesOfPlan(this.#plan).filter((file) => this.#isRotated(file));
+  }
+
+  #isRotated({ unique, compressed, generation, date }: PatternFile): boolean {
+    if (unique !== this.#set.unique || compressed) return false;
+    return generation > 0 || !["", this.#set.period, periodOf(Date.now(), this.#plan)].includes(date);
+  }
+
+  #isAsListed(file: PatternFile): boolean {
+    return this.#isRotated(file) && isSame(this.#plan.files.stat(file.path), file.info);
   }
 
   async #compress(file: PatternFile): Promise<boolean> {
@@ -76,9 +86,7 @@ export class Compressor {
       let earlier: Uint8Array | undefined;
       try {
         // There is a .gz already after a kill at the last step, or if the clock was set back into its date.
-        if (files.stat(`${file.path}.gz`) !== null) {
-          earlier = await this.#copy(`${file.path}.gz`, target);
-        }
+        if (files.stat(`${file.path}.gz`) !== null) earlier = await this.#copy(`${file.path}.gz`, target);
         await gzip(source, target);
         target.sync();
       } finally {
@@ -104,20 +112,22 @@ export class Compressor {
     }
   }
 
-  #replace({ info }: PatternFile, draft: string, earlier: Uint8Array | undefined): boolean {
+  #replace(file: PatternFile, draft: string, earlier: Uint8Array | undefined): boolean {
     const { files } = this.#plan;
     // A later owner of the set has removed the draft, and does the work itself.
     if (files.stat(draft) === null) return false;
     const borrowed = this.#set.isHeld() ? undefined : takeLock(files, this.#set.lockPath(), Infinity);
     if (borrowed === null) return false;
     try {
-      const path = this.#rotated().find((file) => file.info.id === info.id && file.info.size === info.size)?.path;
+      const path = this.#isAsListed(file)
+        ? file.path
+        : this.#rotated().find(({ info }) => isSame(info, file.info))?.path;
       if (path === undefined || (files.stat(`${path}.gz`) === null) !== (earlier === undefined)) return false;
       const isThere = earlier?.length === TRAILER_BYTES
         && startsWith(withFile(files.open(draft, "read"), trailerOf), earlier);
       if (!isThere) {
         // maxAge goes by when the records were written.
-        files.touch(draft, info.modifiedMs);
+        files.touch(draft, file.info.modifiedMs);
         files.rename(draft, `${path}.gz`);
       }
       removeIfThere(files, path);
@@ -144,6 +154,11 @@ async function gzip(source: OpenFile, target: OpenFile): Promise<void> {
   );
   await plain.pipeThrough(new CompressionStream("gzip"))
     .pipeTo(new WritableStream({ write: (bytes) => writeAll(target, bytes) }));
+}
+
+/** A file that was removed can pass its id on to a new one. */
+function isSame(now: FileInfo | null, before: FileInfo): boolean {
+  return now?.id === before.id && now.size === before.size && now.modifiedMs === before.modifiedMs;
 }
 
 function trailerOf(file: OpenFile): Uint8Array {

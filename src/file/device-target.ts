@@ -1,4 +1,4 @@
-import { codeOf } from "../core/errors.ts";
+import { codeOf, LogIOError } from "../core/errors.ts";
 import { runtime } from "../core/runtime.ts";
 import { FullWriter, type PartialWriter } from "../core/write-fully.ts";
 import type { RecordEncoder } from "../handlers/record-encoder.ts";
@@ -84,7 +84,7 @@ export class DeviceTarget implements Target {
     const stdio = isStandard && runtime.stdio(name === "out" || fd === "1" ? "stdout" : "stderr");
     if (stdio) return stdio;
     // Opening would make a plain file where a pipe has been removed.
-    if (files.stat(this.#path) === null) throw Object.assign(new Error("It is gone"), { code: "ENOENT" });
+    if (files.stat(this.#path) === null) throw new LogIOError("It is gone", { code: "ENOENT" });
     return files.open(this.#path, "append", mode);
   }
 

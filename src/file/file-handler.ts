@@ -54,10 +54,10 @@ export class FileHandler extends StreamHandler {
   }
 }
 
-function optionsOf([first, second, count, append]: unknown[]): FileHandlerOptions {
-  if (typeof first !== "string" && second === undefined) return first === undefined ? {} : first as FileHandlerOptions;
+function optionsOf([first, second, count, append]: unknown[]): object {
+  if (typeof first !== "string" && second === undefined) return first === undefined ? {} : first as object;
   const pattern = first ?? null;
-  if (count !== undefined) return { pattern, limit: second, count, append } as FileHandlerOptions;
+  if (count !== undefined) return { pattern, limit: second, count, append };
   if (typeof second === "number") throw new TypeError("A limit needs a count: new FileHandler(pattern, limit, count)");
-  return { pattern, limit: 0, count: 1, append: second } as FileHandlerOptions;
+  return { pattern, limit: 0, count: 1, interval: null, append: second };
 }

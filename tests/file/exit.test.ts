@@ -65,6 +65,15 @@ test("/dev/stdout is written with no lock and no rotation, whether it is a socke
   assert.deepEqual([wholeXml(read(`${cwd}/out`)), namesIn(cwd)], [range(1001), ["out"]]);
 });
 
+test("a program whose /dev/stdout is closed runs to its end, and says what it lost", async () => {
+  const { child, ended } = start(ENDINGS, { args: ["exits", "/dev/stdout"] });
+  child.stdout.destroy();
+  const { code, stderr } = await ended;
+  assert.equal(code, 3);
+  assert.match(stderr, /Dropped 1 record: .*EPIPE/);
+  assert.ok(stderr.split("\n").length < 20, stderr);
+});
+
 test("a pipe with no reader is an error, and logging goes on with a note once a reader is back", () => {
   const folder = tempFolder();
   const pipe = `${folder}/pipe`;

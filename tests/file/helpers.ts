@@ -1,12 +1,13 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { spawnSync } from "node:child_process";
-import { readdirSync, readFileSync, statSync } from "node:fs";
+import { mkdirSync, readdirSync, readFileSync, statSync, utimesSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import process from "node:process";
 import { gunzipSync } from "node:zlib";
 import { defaultFiles } from "../../adapters/default-files.ts";
 import { FileHandler } from "../../mod.ts";
+import { newOwnerName } from "../../src/file/lock-owner.ts";
 import { LineFormatter, recordOf, reportsOf } from "../support/parts.ts";
 
 /** A handler that writes each message as a line, with `log(...messages)` and the `reports` of its ErrorManager. */
@@ -78,6 +79,17 @@ export function watched(before, files = defaultFiles()) {
     },
   };
 }
+
+export function plantLock(lock, entry, ageMs = 0) {
+  mkdirSync(lock, { recursive: true });
+  writeFileSync(`${lock}/${entry}`, "");
+  const time = new Date(Date.now() - ageMs);
+  utimesSync(`${lock}/${entry}`, time, time);
+}
+
+/** The name of this thread, with some of its fields changed. */
+export const ownerLike = (fields) =>
+  newOwnerName().replace(/(\w+)=[^,]*/g, (all, key) => key in fields ? `${key}=${fields[key]}` : all);
 
 export const fault = (code) => Object.assign(new Error(`${code}: injected`), { code });
 

@@ -1,31 +1,32 @@
 import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
-import { mkdirSync, readdirSync, renameSync, statSync, utimesSync, writeFileSync } from "node:fs";
+import { mkdirSync, readdirSync, renameSync, statSync, writeFileSync } from "node:fs";
 import { test } from "node:test";
 import { XMLFormatter } from "../../mod.ts";
-import { newOwnerName, parseOwner } from "../../src/file/lock-owner.ts";
+import { parseOwner } from "../../src/file/lock-owner.ts";
 import { ROOT, RUNTIME, tempFolder } from "../support/programs.ts";
-import { contents, messagesOf, namesIn, open, range, read, session, withClock } from "./helpers.ts";
+import {
+  contents,
+  messagesOf,
+  namesIn,
+  open,
+  ownerLike,
+  plantLock,
+  range,
+  read,
+  session,
+  withClock,
+} from "./helpers.ts";
 
 const MINUTE_MS = 60_000;
 const FIXTURE = JSON.parse(read(`${ROOT}/tests/fixtures/formats/lock-1.json`));
 
-function plant(lock, entry, ageMs = 0) {
-  mkdirSync(lock, { recursive: true });
-  writeFileSync(`${lock}/${entry}`, "");
-  const time = new Date(Date.now() - ageMs);
-  utimesSync(`${lock}/${entry}`, time, time);
-}
-
-/** The name of this thread, with some of its fields changed. */
-const like = (fields) =>
-  newOwnerName().replace(/(\w+)=[^,]*/g, (all, key) => key in fields ? `${key}=${fields[key]}` : all);
 const endedPid = spawnSync("true").pid;
 
 /** What a new handler that does not append does about the set of a lock's owner. */
 function outcome(entry, ageMs) {
   const folder = tempFolder();
-  plant(`${folder}/${FIXTURE.path}`, entry, ageMs);
+  plantLock(`${folder}/${FIXTURE.path}`, entry, ageMs);
   writeFileSync(`${folder}/app0.0.log`, "old\n");
   session(`${folder}/app%u.%g.log`, { count: 2 }, "new");
   return {
@@ -54,34 +55,34 @@ test("a stored lock of an owner that cannot be asked holds until its lease is ov
 });
 
 test("a dead owner's lock is taken at once, even if its pid is in use again", () => {
-  assert.equal(outcome(like({ pid: endedPid, thread: endedPid }), 0), "taken over");
-  assert.equal(outcome(like({ start: 1 }), 0), "taken over");
+  assert.equal(outcome(ownerLike({ pid: endedPid, thread: endedPid }), 0), "taken over");
+  assert.equal(outcome(ownerLike({ start: 1 }), 0), "taken over");
 });
 
 test("an owner that is seen to live keeps its lock however long it is silent", () => {
-  assert.equal(outcome(like({}), 10_000 * MINUTE_MS), "left alone");
+  assert.equal(outcome(ownerLike({}), 10_000 * MINUTE_MS), "left alone");
 });
 
 test("a pid from another namespace or boot proves nothing", () => {
   for (const fields of [{ space: "1-1" }, { boot: "other" }]) {
-    assert.equal(outcome(like({ pid: endedPid, thread: endedPid, ...fields }), 0), "left alone");
+    assert.equal(outcome(ownerLike({ pid: endedPid, thread: endedPid, ...fields }), 0), "left alone");
   }
 });
 
 test("a lock from before this host's boot is taken before its lease is over", () => {
   const bootMs = Number(/^btime (\d+)/m.exec(read("/proc/stat"))[1]) * 1000;
   withClock(bootMs + MINUTE_MS, () => {
-    assert.equal(outcome(like({ boot: "earlier" }), 2 * MINUTE_MS), "appended to");
-    assert.equal(outcome(like({ boot: "earlier", host: "other" }), 2 * MINUTE_MS), "left alone");
+    assert.equal(outcome(ownerLike({ boot: "earlier" }), 2 * MINUTE_MS), "appended to");
+    assert.equal(outcome(ownerLike({ boot: "earlier", host: "other" }), 2 * MINUTE_MS), "left alone");
   });
 });
 
 test("%u 0 is reused after more deaths than maxLocks, and what they left half-made is removed", () => {
   const folder = tempFolder();
   for (const i of range(105)) {
-    const dead = like({ start: i });
-    plant(`${folder}/0.lck`, dead);
-    plant(`${folder}/.julog-${dead}`, dead);
+    const dead = ownerLike({ start: i });
+    plantLock(`${folder}/0.lck`, dead);
+    plantLock(`${folder}/.julog-${dead}`, dead);
     writeFileSync(`${folder}/0.lck.abcd1234.tmp`, "");
     session(`${folder}/%u`, { append: true }, i);
   }
@@ -112,7 +113,7 @@ test("an owner whose lock was taken over moves to the next %u, and neither rotat
     withClock(Date.now(), (setClock) => {
       const handler = open(`${folder}/%u.%g`, { limit: 2000, count: 9, formatter: new XMLFormatter() });
       handler.log("a");
-      renameSync(`${folder}/0.0.lck/${readdirSync(`${folder}/0.0.lck`)}`, `${folder}/0.0.lck/${like({})}`);
+      renameSync(`${folder}/0.0.lck/${readdirSync(`${folder}/0.0.lck`)}`, `${folder}/0.0.lck/${ownerLike({})}`);
       setClock(Date.now() + pauseMs);
       if (pauseMs === 0) handler.log(" ".repeat(2000));
       handler.log("b");

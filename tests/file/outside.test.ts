@@ -52,6 +52,20 @@ for (const [name, change] of Object.entries(CHANGES)) {
   });
 }
 
+test("while the folder cannot be made again, records are counted and reported; then the log notes them", () => {
+  const folder = `${tempFolder()}/logs`;
+  const handler = open(`${folder}/a`);
+  rmSync(folder, { recursive: true });
+  writeFileSync(folder, "");
+  handler.reopen();
+  handler.log("a", "b");
+  assert.deepEqual([handler.stats().dropped, handler.reports.at(-1).message], [2, "Dropped 1 record"]);
+  rmSync(folder);
+  handler.log("c");
+  handler.close();
+  assert.match(read(`${folder}/a`), /^Lost 2 records .*a file is in the way of its folder.*\nc\n$/);
+});
+
 test("a deleted file comes back while nothing is logged", async () => {
   const path = `${tempFolder()}/a`;
   const handler = open(path);

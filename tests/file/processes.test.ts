@@ -4,7 +4,19 @@ import { once } from "node:events";
 import { existsSync, mkdirSync, statSync, writeFileSync } from "node:fs";
 import { test } from "node:test";
 import { program, run, RUNTIME, RUNTIMES, start, tempFolder, until } from "../support/programs.ts";
-import { canRun, contents, generations, messagesOf, namesIn, open, range, read, wholeXml } from "./helpers.ts";
+import {
+  canRun,
+  contents,
+  generations,
+  messagesOf,
+  namesIn,
+  open,
+  ownerLike,
+  plantLock,
+  range,
+  read,
+  wholeXml,
+} from "./helpers.ts";
 
 // `crowd` opens at a signal, and holds its lock until all have theirs. `endless` notes each call that has returned.
 const WRITER = program(`
@@ -55,6 +67,8 @@ async function crowd(members) {
   const cwd = tempFolder();
   const [ready, opened] = ["ready", "opened"].map((name) => `${cwd}/${name}`);
   for (const folder of [ready, opened]) mkdirSync(folder);
+  // They contend for two dead locks as well as for free ones.
+  for (const unique of [0, 2]) plantLock(`${cwd}/logs/${unique}.0.lck`, ownerLike({ start: 1 }));
   const children = members.map(([runtime, workers], i) =>
     start(WRITER, { cwd, runtime, args: ["crowd", `p${i}`, `${workers}`] })
   );

@@ -29,7 +29,7 @@ test("Java's five constructors take from the configuration what the JDK's do", (
   const manager = LogManager.getLogManager();
   manager.readConfiguration(
     `FileHandler.pattern=${folder}/a\nFileHandler.limit=1\nFileHandler.count=2\nFileHandler.append=true\n`
-      + "FileHandler.level=INFO\nFileHandler.mode=600",
+      + "FileHandler.level=INFO\nFileHandler.mode=600\nFileHandler.interval=daily",
   );
   const at = (name) => `${folder}/${name}`;
   try {
