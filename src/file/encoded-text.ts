@@ -27,7 +27,7 @@ export class EncodedText {
     for (let at = bytes.length; at > 0;) {
       at = bytes.lastIndexOf(wanted[anchor], at - 1);
       const start = at - anchor;
-      if (start >= 0 && start % this.unit === 0 && startsWith(bytes.subarray(start), wanted)) return start;
+      if (start >= 0 && start % this.unit === 0 && startsWith(bytes, wanted, start)) return start;
     }
     return -1;
   }
@@ -54,8 +54,9 @@ export class EncodedText {
   }
 }
 
-export function startsWith(bytes: Uint8Array, start: Uint8Array): boolean {
-  return start.length <= bytes.length && start.every((byte, i) => bytes[i] === byte);
+export function startsWith(bytes: Uint8Array, start: Uint8Array, from = 0): boolean {
+  for (let i = 0; i < start.length; i++) if (bytes[from + i] !== start[i]) return false;
+  return true;
 }
 
 export function joinBytes(first: Uint8Array, second: Uint8Array): Uint8Array {

@@ -51,7 +51,9 @@ function judgeRest(rest: string, position: number, unit: number): XmlEnd | null 
   if ("</log>".startsWith(last.trimEnd()) || "<record>".startsWith(last.trimEnd())) return cut;
   const open = last.startsWith("<record>") ? openElements(last) : null;
   if (open === null) return null;
-  if (PARENTS.includes(open.at(-1)!) || !/>[^<>]*\n[^<>]*\n$/.test(last.slice(last.lastIndexOf(">")))) return cut;
+  const inner = last.slice(last.lastIndexOf(">"));
+  const hasWholeLines = inner.endsWith("\n") && inner.indexOf("\n") < inner.length - 1 && !inner.includes("<");
+  if (PARENTS.includes(open.at(-1)!) || !hasWholeLines) return cut;
   // Whole lines inside an open element may be its text, or records that another formatter added. They stay.
   const closing = open.toReversed().map((name) => `</${name}>\n`).join("");
   return /&(?!#?\w+;)/.test(last) ? null : { size: position + rest.length * unit, closing };

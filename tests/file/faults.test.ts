@@ -154,11 +154,15 @@ test("a disk that fills in mid-record and then frees leaves whole records, a cou
   for (const { text, codes, written, dropped } of JSON.parse(read(`${cwd}/results.json`))) {
     const messages = wholeXml(text).map((message) => message.trim());
     assert.deepEqual([codes, written + dropped, written > 1], [["ENOSPC"], 41, true]);
-    assert.deepEqual(messages.toSpliced(-2, 1), [...range(written - 1), "freed"]);
-    assert.match(
-      messages.at(-2),
-      new RegExp(`^Lost ${dropped} records since \\S+Z\\. .*the disk is full \\(ENOSPC\\)$`),
-    );
+    // Each note stands for the records that are missing at its place.
+    let next = 0;
+    for (const message of messages.slice(0, -1)) {
+      const lost = /^Lost (\d+) records? since \S+Z\. .*the disk is full \(ENOSPC\)$/.exec(message)?.[1];
+      if (lost === undefined) assert.equal(message, String(next));
+      next += Number(lost ?? 1);
+    }
+    const records = messages.filter((message) => !message.startsWith("Lost"));
+    assert.deepEqual([next, records.length, records.at(-1), dropped > 0], [40, written, "freed", true]);
   }
 });
 
