@@ -42,12 +42,22 @@ const UTF_16BE = utf16("utf-16be");
 const HIGH_1252 = "€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ";
 const oneForOne = (bytes: Uint8Array) => decoderFor("latin1").decode(bytes);
 
-export function decode1252(bytes: Uint8Array): string {
+function decode1252(bytes: Uint8Array): string {
   return oneForOne(bytes).replace(/[\x80-\x9f]/g, (char) => HIGH_1252[char.charCodeAt(0) - 0x80]);
 }
 
 function decodeLatin1(bytes: Uint8Array): string {
   return oneForOne(bytes).replace(/[^\x00-\xff]/g, (char) => String.fromCharCode(0x80 + HIGH_1252.indexOf(char)));
+}
+
+/** The best reading of bytes that `encoding` has refused, and a sentence on it. */
+export function guessText(bytes: Uint8Array, encoding: Encoding): { text: string; note: string } {
+  const asUtf8 = decoderFor("utf-8").decode(bytes);
+  if (encoding === UTF_8 && /[^\x00-\x7f\ufffd]/.test(asUtf8)) {
+    return { text: asUtf8, note: "the text has bytes that are not UTF-8; showing them as \ufffd" };
+  }
+  const cause = encoding === UTF_8 ? "the text is not UTF-8" : `the encoding ${encoding.name} is not known`;
+  return { text: decode1252(bytes), note: `${cause}; reading it as windows-1252` };
 }
 
 export function viewOf(bytes: Uint8Array, encoding: Encoding): View {

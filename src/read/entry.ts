@@ -12,7 +12,7 @@ export interface Entry {
 export interface ReadProblem {
   /**
    * - `damaged`: a record is torn, malformed or over 64 MiB, or a gzip file is corrupt.
-   * - `encoding`: text is not in the encoding that was expected, and was read as windows-1252.
+   * - `encoding`: text is not in the encoding that was expected, and had to be guessed at. Once a file.
    * - `format`: the file is neither an XML log nor julog's JSON lines.
    * - `unreadable`: the file could not be opened, or was removed before its turn.
    */

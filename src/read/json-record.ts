@@ -5,7 +5,7 @@ import { isErrorData, reviveError } from "../text/error-data.ts";
 import { shown } from "../text/value-text.ts";
 import { storedLevel } from "./entry.ts";
 
-const ISO_TIME = /^[-+]?\d{4,6}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d+)?(Z|[-+]\d\d:\d\d)?$/;
+const ISO_TIME = /^(\d{4}|[-+]\d{6})-\d\d-\d\d[T ]\d\d:\d\d:\d\d(\.\d+)?(Z|[-+]\d\d:?\d\d)?$/;
 
 /** Reads one of `JsonFormatter`'s lines, and ignores keys that it does not know. Throws if the line is no record. */
 export function parseJsonRecord(text: string): LogRecord {

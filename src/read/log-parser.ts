@@ -1,9 +1,9 @@
 import { NO_BYTES } from "../text/charsets.ts";
 import {
   declaredEncoding,
-  decode1252,
   type Encoding,
   findOtherDocument,
+  guessText,
   sniffEncoding,
   UTF_8,
   viewOf,
@@ -192,12 +192,10 @@ export class LogParser {
     const encoding = this.#encoding!;
     const text = encoding.decode(bytes);
     if (text !== null) return text;
-    if (!this.#guessed) {
-      const cause = encoding === UTF_8 ? "the text is not UTF-8" : `the encoding ${encoding.name} is not known`;
-      this.#verdict.add({ kind: "encoding", line, message: `${cause}; reading it as windows-1252` }, "{");
-    }
+    const guess = guessText(bytes, encoding);
+    if (!this.#guessed) this.#verdict.add({ kind: "encoding", line, message: guess.note }, guess.text);
     this.#guessed = true;
-    return decode1252(bytes);
+    return guess.text;
   }
 
   #damaged(line: number, reason: string, text: string): void {

@@ -14,7 +14,7 @@ const SCRIPT_FILE = /\.[cm]?[jt]sx?$/;
 /** Reads one `<record>`, and ignores elements that it does not know. Throws if it is no record. */
 export function parseXmlRecord(text: string): LogRecord {
   // Java writes a message's CR raw. It is part of a line ending only where the markup has such endings too.
-  const element = parseElement(text.startsWith("<record>\r\n") ? text.replaceAll("\r\n", "\n") : text);
+  const element = parseElement(text.startsWith("<record>\r") ? text.replace(/\r\n?/g, "\n") : text);
   const level = textOf(element, "level")?.trim();
   if (level === undefined) throw new Error("it has no <level>");
   const record = storedRecord(

@@ -20,6 +20,7 @@ const SAME_RECORDS = {
   "a BOM before a declaration that an editor left as it was": BOM + doc("windows-1252"),
   "UTF-8 that is declared as UTF-16": doc("UTF-16"),
   "CRLF": doc().replaceAll("\n", "\r\n"),
+  "CR alone": doc().replaceAll("\n", "\r"),
   "Java's UTF-16": utf16be(BOM + doc("UTF-16")),
   "UTF-16LE with a BOM": utf16le(BOM + doc("UTF-8")),
   "UTF-16LE without one": utf16le(doc("UTF-16LE")),
@@ -90,6 +91,10 @@ test("says so once where it has to guess an encoding", async () => {
     ["m1", "Zoë", "€"],
     ["2: the text is not UTF-8; reading it as windows-1252"],
   ]);
+  assert.deepEqual(await readBothWays(latin1(json(1, "Zo\xc3\xab \xff"))), [
+    ["Zoë \ufffd"],
+    ["1: the text has bytes that are not UTF-8; showing them as \ufffd"],
+  ]);
   const { said } = await read(fileWith(latin1(head("x-Klingon") + xml(1, "\xeb"))));
   assert.deepEqual(said, ["4: the encoding x-Klingon is not known; reading it as windows-1252"]);
 });
@@ -108,6 +113,11 @@ test("text whose UTF-16 spells a document in single bytes is only text", async (
 test("takes the time from <date> where there is no <millis>, as local time if it names no zone", async () => {
   const { records } = await read(fileWith("<record><date>2004-07-01T09:30:00</date><level>INFO</level></record>"));
   assert.equal(records[0].getMillis(), new Date(2004, 6, 1, 9, 30).getTime());
+});
+
+test("reads a time that another tool has written with a blank or a short offset", async () => {
+  const { records } = await read(fileWith(json(0, "", { time: "2026-03-29 17:30:00.5+0530" })));
+  assert.equal(records[0].getMillis(), Date.UTC(2026, 2, 29, 12, 0, 0, 500));
 });
 
 test("shows Java's parameters, but not those that a translated message has taken", async () => {
