@@ -69,7 +69,7 @@ async function checkMainJob(folder) {
 /** With no driver installed, the core works and the SQL handler says what to install. */
 async function checkWithoutDrivers(folder) {
   const source = `import { Logger } from "julog"; import { JDBCLogHandler } from "julog/jdbc";
-    Logger.getLogger("a").addHandler(new JDBCLogHandler("jdbc:sqlite:a.db", { timeout: 500, deadline: 500 }));
+    Logger.getLogger("a").addHandler(new JDBCLogHandler("jdbc:sqlite:a.db", { deadlineMs: 500 }));
     Logger.getLogger("a").info("Logged");`;
   writeFileSync(join(folder, "bare.mjs"), source);
   const { stderr } = await run(folder, process.execPath, "bare.mjs");
