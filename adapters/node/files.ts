@@ -38,13 +38,13 @@ export const nodeFiles: FileAdapter = {
   },
 };
 
-function openDescriptor(path: string, purpose: "read" | "append", mode?: number): number {
+export function openDescriptor(path: string, purpose: "read" | "append", mode?: number): number {
   const { O_WRONLY, O_APPEND, O_CREAT, O_NONBLOCK = 0 } = nodeFs().constants;
   // A file ignores O_NONBLOCK; a pipe with no reader fails instead of hanging.
   return nodeFs().openSync(path, purpose === "read" ? "r" : O_WRONLY | O_APPEND | O_CREAT | O_NONBLOCK, mode);
 }
 
-function fileOf(fd: number, path: string): OpenFile {
+export function fileOf(fd: number, path: string): OpenFile {
   const fs = nodeFs();
   return {
     write: (bytes, offset, length) => fs.writeSync(fd, bytes, offset, length),

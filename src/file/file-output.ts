@@ -10,7 +10,7 @@ import type { FilePlan } from "./file-plan.ts";
 import { fileError, quietly } from "./file-tools.ts";
 import { Losses } from "./losses.ts";
 import { RotatingTarget } from "./rotating-target.ts";
-import type { Report, Target } from "./target.ts";
+import type { Report, Retract, Target } from "./target.ts";
 import { Turns } from "./turns.ts";
 
 /**
@@ -48,7 +48,10 @@ export class FileOutput implements Output {
     this.#report = (...report) => this.#turns.afterwards(() => owner.report(...report));
     this.#losses = new Losses(owner, this.#report);
     this.#buffer = plan.buffer > 0 ? new Uint8Array(plan.buffer) : null;
-    this.#target = openTarget(plan, owner, this.#report);
+    this.#target = openTarget(plan, owner, this.#report, (records, error) => {
+      owner.counts.written -= records;
+      this.#losses.add(records, error);
+    });
     this.#stopListening = [onLifeEvent("exit", () => this.#end()), onLifeEvent("crash", () => this.#end())];
     this.#watchLater();
     if (this.#isEnding) this.#end();
@@ -138,7 +141,7 @@ export class FileOutput implements Output {
   #store(bytes: Uint8Array, length: number, records: number): void {
     try {
       const note = this.#losses.note();
-      this.#target.append(bytes, length, note);
+      this.#target.append(bytes, length, note, records);
       this.#owner.counts.written += records;
       if (note !== null) this.#losses.noted();
     } catch (error) {
@@ -191,7 +194,7 @@ export class FileOutput implements Output {
     if (note === null) return;
     // The losses have been reported, and a note that cannot be written yet is not another.
     quietly(() => {
-      this.#target.append(note, note.length, null);
+      this.#target.append(note, note.length, null, 0);
       this.#losses.noted();
     });
   }
@@ -229,9 +232,9 @@ export class FileOutput implements Output {
   }
 }
 
-function openTarget(plan: FilePlan, { encoder }: OutputOwner, report: Report): Target {
+function openTarget(plan: FilePlan, { encoder }: OutputOwner, report: Report, retract: Retract): Target {
   try {
-    return namesDevice(plan) ? new DeviceTarget(plan, encoder) : new RotatingTarget(plan, encoder, report);
+    return namesDevice(plan) ? new DeviceTarget(plan, encoder) : new RotatingTarget(plan, encoder, report, retract);
   } catch (error) {
     if (!(error instanceof SecurityError) || !/--allow-(read|write)=/.test(error.message)) {
       throw fileError("open log file", plan.pattern.path(), error);

@@ -1,4 +1,5 @@
 import { ErrorManager } from "../core/error-manager.ts";
+import { LogIOError } from "../core/errors.ts";
 import type { RecordEncoder } from "../handlers/record-encoder.ts";
 import { Compressor } from "./compressor.ts";
 import { joinBytes } from "./encoded-text.ts";
@@ -10,7 +11,7 @@ import { LogFile, restoreOpening, type Seam } from "./log-file.ts";
 import { folderOf } from "./pattern.ts";
 import { periodOf } from "./period.ts";
 import { deleteExpired } from "./retention.ts";
-import type { Report, Target } from "./target.ts";
+import type { Report, Retract, Target } from "./target.ts";
 
 const TIDY_EVERY_MS = 60_000;
 
@@ -21,6 +22,7 @@ export class RotatingTarget implements Target {
   readonly #plan: FilePlan;
   readonly #encoder: RecordEncoder;
   readonly #report: Report;
+  readonly #retract: Retract;
   readonly #set: FileSet;
   readonly #compressor: Compressor | null;
   #file: LogFile | null = null;
@@ -29,15 +31,16 @@ export class RotatingTarget implements Target {
   #isFinished = false;
   /** The only file has reached the limit. It keeps its records until another comes. */
   #isFull = false;
-  /** The file's size when it was last seen at its path. */
-  #seenSize = 0;
+  /** The records written since the file was last seen at its path. */
+  #unseen = 0;
   #tidiedMs = 0;
 
   /** Takes a lock and opens the file, but writes nothing: the formatter and the encoding may yet be set. */
-  constructor(plan: FilePlan, encoder: RecordEncoder, report: Report) {
+  constructor(plan: FilePlan, encoder: RecordEncoder, report: Report, retract: Retract) {
     this.#plan = plan;
     this.#encoder = encoder;
     this.#report = report;
+    this.#retract = retract;
     this.#set = new FileSet(plan);
     this.#compressor = plan.compress ? new Compressor(plan, this.#set, report) : null;
     try {
@@ -59,13 +62,14 @@ export class RotatingTarget implements Target {
     }
   }
 
-  append(bytes: Uint8Array, length: number, note: Uint8Array | null): void {
+  append(bytes: Uint8Array, length: number, note: Uint8Array | null, records: number): void {
     try {
       this.#put(bytes, length, note);
     } catch {
       // Opening the file afresh cures a stale handle, and a fault that has passed costs no record.
       this.#put(bytes, length, note);
     }
+    this.#unseen += records;
     if (this.#plan.fsync) this.#sync();
   }
 
@@ -76,7 +80,8 @@ export class RotatingTarget implements Target {
     const isInPlace = now?.id === file.id;
     const isOurs = isInPlace && !thorough || this.#set.isHeld();
     if (isInPlace && isOurs && now.size >= file.size) {
-      this.#seenSize = file.size = now.size;
+      file.size = now.size;
+      this.#unseen = 0;
       if (thorough) this.#measure();
       return;
     }
@@ -147,7 +152,7 @@ export class RotatingTarget implements Target {
     if (pattern.segments.length > 1) files.makeFolder(folderOf(path));
     const file = this.#file = new LogFile(files, path, mode);
     this.#isFinished = false;
-    this.#seenSize = file.size;
+    this.#unseen = 0;
     this.#measure();
     if (fsync) syncFolder(files, folderOf(path));
     return file;
@@ -241,9 +246,11 @@ export class RotatingTarget implements Target {
   #leaveMoved(file: LogFile, isOurs: boolean): void {
     if (!quietly(() => file.isDeleted())) {
       if (isOurs && file.isBegun) quietly(() => file.end(this.#encoder));
-    } else if (file.size > this.#seenSize) {
-      const message = `The log file "${file.path}" was deleted while in use, and its latest records went with it`;
-      this.#report(message, null, ErrorManager.WRITE_FAILURE);
+    } else if (this.#unseen > 0) {
+      this.#retract(
+        this.#unseen,
+        new LogIOError(`The log file "${file.path}" was deleted in use`, { path: file.path }),
+      );
     }
   }
 

@@ -8,8 +8,8 @@ export interface Target {
   open(): void;
   /** Makes it ready. */
   prepare(): void;
-  /** Writes whole records, after a `note` if there is one. If it throws, they count as lost. */
-  append(bytes: Uint8Array, length: number, note: Uint8Array | null): void;
+  /** Writes that many whole `records`, after a `note` if there is one. If it throws, they count as lost. */
+  append(bytes: Uint8Array, length: number, note: Uint8Array | null, records: number): void;
   /** Notices what was done to the file from outside; with `thorough`, to its lock as well. */
   check(thorough: boolean): void;
   /** Moves on to the period that this moment is in. */
@@ -23,3 +23,6 @@ export interface Target {
 
 /** Tells the handler's `ErrorManager`, as soon as it is safe for that to log. */
 export type Report = (message: string, error: unknown, code: number) => void;
+
+/** Takes back records that were counted as written. */
+export type Retract = (records: number, error: Error) => void;

@@ -29,6 +29,7 @@ const CHANGES = {
 
 for (const [name, change] of Object.entries(CHANGES)) {
   test(`logging goes on at the path of a file that is ${name}: at reopen(), and within a second without it`, () => {
+    const lost = name.startsWith("deleted") ? 1 : 0;
     for (const notice of [(handler) => handler.reopen(), (_, setClock) => setClock(999)]) {
       const folder = `${tempFolder()}/logs`;
       withClock(0, (setClock) => {
@@ -40,14 +41,13 @@ for (const [name, change] of Object.entries(CHANGES)) {
         assert.ok(existsSync(`${folder}/a.lck`));
         handler.close();
         assert.deepEqual(
-          handler.reports.map(({ message }) => /was deleted/.test(message)),
-          /^del/.test(name) ? [true] : [],
+          [handler.reports.length, handler.stats()],
+          [lost, { written: 2 - lost, pending: 0, dropped: lost }],
         );
       });
-      assert.deepEqual(Object.values(contents(folder)).map(wholeXml), [
-        ["after"],
-        ...name === "renamed" ? [["before"]] : [],
-      ]);
+      const [current, ...others] = Object.values(contents(folder)).map(wholeXml);
+      assert.match(current.join("|"), lost ? /^Lost 1 record since .* was deleted in use\|after$/ : /^after$/);
+      assert.deepEqual(others, name === "renamed" ? [["before"]] : []);
     }
   });
 }
@@ -81,7 +81,7 @@ test("records whose time is set to the past do not keep a change from being noti
     rmSync(path);
     setClock(5999);
     handler.publish(recordOf("after", { Millis: 1 }));
-    assert.equal(read(path), "after\n");
+    assert.match(read(path), /^Lost 1 record .*\nafter\n$/);
     handler.close();
   });
 });
