@@ -15,7 +15,8 @@
 
 import "./adapters/install.ts";
 
-export * from "./src/config/exports.ts";
+export { type ConfigurationKey, LogManager } from "./src/config/log-manager.ts";
+export type { ConfigurationMapper } from "./src/config/mapper.ts";
 export { withContext } from "./src/core/context.ts";
 export { ErrorManager } from "./src/core/error-manager.ts";
 export { LogIOError, SecurityError, UnsupportedEncodingError } from "./src/core/errors.ts";
@@ -26,12 +27,16 @@ export { Level } from "./src/core/level.ts";
 export { LogRecord } from "./src/core/log-record.ts";
 export { Logger } from "./src/core/logger.ts";
 export { type Messages, ResourceBundle } from "./src/core/resource-bundle.ts";
-export * from "./src/file/exports.ts";
+export { FileHandler } from "./src/file/file-handler.ts";
+export type { FileHandlerOptions } from "./src/file/file-settings.ts";
 export { JsonFormatter, type JsonFormatterOptions } from "./src/format/json-formatter.ts";
 export { PrettyFormatter, type PrettyFormatterOptions } from "./src/format/pretty-formatter.ts";
 export { SimpleFormatter } from "./src/format/simple-formatter.ts";
 export { XMLFormatter, type XMLFormatterOptions } from "./src/format/xml-formatter.ts";
 export { ConsoleHandler, type ConsoleHandlerOptions } from "./src/handlers/console-handler.ts";
 export type { ByteSink, OutputStream } from "./src/handlers/destination.ts";
+export { MemoryHandler, type MemoryHandlerOptions } from "./src/handlers/memory-handler.ts";
+export { SocketHandler, type SocketHandlerOptions } from "./src/handlers/socket-handler.ts";
 export { StreamHandler, type StreamHandlerOptions } from "./src/handlers/stream-handler.ts";
+export type { FileAdapter, FileInfo, OpenFile } from "./src/ports/files.ts";
 export type { Fields } from "./src/text/kinds.ts";

@@ -1,7 +1,7 @@
 // Builds the npm package into dist/: JavaScript by rolldown, and types by tsc.
 
 import { execFileSync } from "node:child_process";
-import { chmodSync, readFileSync, rmSync } from "node:fs";
+import { chmodSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { basename, resolve } from "node:path";
 import { build } from "rolldown";
 
@@ -44,3 +44,7 @@ const declarations = [
   "dist/types",
 ];
 execFileSync("node_modules/.bin/tsc", declarations, { stdio: "inherit" });
+
+// Handlers have `Symbol.dispose`, which a user's `lib` may lack. JSR allows no such directive in the source.
+const types = "dist/types/src/core/handler.d.ts";
+writeFileSync(types, `/// <reference lib="esnext.disposable" />\n${readFileSync(types, "utf8")}`);

@@ -50,8 +50,16 @@ let isoPrefix = "";
 export function isoTime(millis: number): string {
   const second = Math.floor(millis / 1000);
   if (second !== isoSecond) {
-    isoPrefix = new Date(millis).toISOString().slice(0, -4);
+    isoPrefix = utcSecond(new Date(millis));
     isoSecond = second;
   }
   return `${isoPrefix}${pad(millis - second * 1000, 3)}Z`;
+}
+
+function utcSecond(date: Date): string {
+  const year = date.getUTCFullYear();
+  // `toISOString` makes V8 load the time zones, which a program's first record would wait for.
+  if (!(year >= 0 && year <= 9999)) return date.toISOString().slice(0, -4);
+  return `${pad(year, 4)}-${pad(date.getUTCMonth() + 1, 2)}-${pad(date.getUTCDate(), 2)}T`
+    + `${pad(date.getUTCHours(), 2)}:${pad(date.getUTCMinutes(), 2)}:${pad(date.getUTCSeconds(), 2)}.`;
 }
