@@ -102,8 +102,9 @@ async function open(options: object, tls: TlsSettings): Promise<Link> {
   }
 
   function hangUp(): void {
-    connection?.destroy();
+    // Without the farewell of TLS: a session that waits for a lock takes unread bytes for a client that is still there.
     connection?.stream.destroy();
+    connection?.destroy();
   }
 
   return {
