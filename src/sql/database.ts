@@ -73,6 +73,6 @@ export class Database {
 
 /** Lets the program's timers and I/O run. With a local SQLite file, awaiting a statement does not. */
 export function nextTurn(): Promise<void> {
-  const { setImmediate = setTimeout } = globalThis as { setImmediate?(action: () => void): unknown };
-  return new Promise((resolve) => setImmediate(() => resolve()));
+  // A timer would cost each batch a millisecond, but is all that some runtimes have.
+  return new Promise((resolve) => typeof setImmediate === "function" ? setImmediate(resolve) : setTimeout(resolve));
 }
