@@ -2,7 +2,7 @@ import { Redaction } from "../text/redaction.ts";
 import { flag, type Kind, names, oneOf } from "./setting-kinds.ts";
 import { readNamed, type Setting } from "./settings.ts";
 
-export const localeKind: Kind<string> = {
+const localeKind: Kind<string> = {
   expected: "a locale such as de or de-CH",
   read: (value) => typeof value === "string" && /^[a-z]{2,8}([-_][a-z\d]{1,8})*$/i.test(value) ? value : undefined,
 };

@@ -17,7 +17,7 @@ export type CommonSettings = {
 };
 
 /** An object, or the registered name of a class from which one is made. */
-export function instanceKind<T>(what: string, test: (value: unknown) => value is T): Kind<T> {
+function instanceKind<T>(what: string, test: (value: unknown) => value is T): Kind<T> {
   return {
     expected: `a ${what}, or the name of a registered ${what} class`,
     read(value) {

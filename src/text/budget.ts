@@ -1,6 +1,6 @@
 export const MAX_DEPTH = 32;
 export const MAX_ITEMS = 10_000;
-export const MAX_BYTES = 16 * 1024 * 1024;
+const MAX_BYTES = 16 * 1024 * 1024;
 export const TOO_MANY = `[Cut: more than ${MAX_ITEMS} items]`;
 
 /** No UTF-16 unit is written longer than its `\uXXXX` escape. */
