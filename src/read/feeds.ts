@@ -1,4 +1,4 @@
-import { codeOf, LogIOError } from "../core/errors.ts";
+import { codeOf, LogIOError, SecurityError } from "../core/errors.ts";
 import type { LogRecord } from "../core/log-record.ts";
 import type { Test } from "../core/record-filter.ts";
 import { errorSummary } from "../text/error-text.ts";
@@ -19,7 +19,7 @@ export function fileSources(io: ReadIO, names: readonly string[], following = fa
       const exists = () => source.list().length > 0 || statOrNull(io.files, name) !== null;
       if (exists() || following || exists() || exists()) return source;
     } catch (error) {
-      if (error instanceof RangeError || error instanceof LogIOError) throw error;
+      if (error instanceof RangeError || error instanceof LogIOError || error instanceof SecurityError) throw error;
       const details = { code: codeOf(error), path: name, cause: error };
       throw new LogIOError(`Cannot read ${shown(name)}: ${errorSummary(error)}`, details);
     }

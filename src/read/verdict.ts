@@ -48,6 +48,7 @@ export class Verdict {
 }
 
 function describe(sample: string): string {
+  if (sample.startsWith("SQLite format 3")) return "a SQLite database, which the command takes as jdbc:sqlite:<path>";
   // deno-lint-ignore no-control-regex
   if (/[\x00-\x08\x0e-\x1a]/.test(sample)) return "binary data";
   if (/^(\{\s*("|$)|\[\s*(\{|$))/.test(sample)) return "JSON of another shape";

@@ -190,7 +190,8 @@ test("a file in another format gets one message that says so, and an empty log n
     ['{"level":30,"time":1,"msg":"pino"}\n'.repeat(500), "JSON of another shape"],
     ['{"time":"2026-03-29T12:00:00Z","level":"INFO","msg":"slog"}\n', "JSON of another shape"],
     ['<?xml version="1.0"?>\n<project>\n<record><id>1</id></record></project>', "XML of another kind"],
-    ["SQLite format 3\0\x10\0\x01", "binary data"],
+    ["SQLite format 3\0\x10\0\x01", "a SQLite database, which the command takes as jdbc:sqlite:<path>"],
+    ["PK\x03\x04\x14\0", "binary data"],
   ];
   for (const [content, what] of others) {
     const { messages, said } = await read(fileWith(content));
