@@ -1,4 +1,4 @@
-import { Copier, type Data } from "../text/copier.ts";
+import { Copier } from "../text/copier.ts";
 import { type Fields, isPlainObject, timeOf } from "../text/kinds.ts";
 import { verbatimMessage } from "../text/message.ts";
 import { dataText } from "../text/value-text.ts";
@@ -69,7 +69,7 @@ export function storedMessage(record: LogRecord): string {
 /** The field of that very name, or else the value at that dotted path. */
 function fieldText(fields: unknown, key: string): string | undefined {
   if (typeof fields !== "object" || fields === null) return undefined;
-  if (Object.hasOwn(fields, key)) return dataText((fields as Record<string, Data>)[key]);
+  if (Object.hasOwn(fields, key)) return dataText(new Copier().copy((fields as Fields)[key]));
   const dot = key.indexOf(".");
   if (dot < 0 || !Object.hasOwn(fields, key.slice(0, dot))) return undefined;
   return fieldText(unpacked((fields as Fields)[key.slice(0, dot)]), key.slice(dot + 1));

@@ -45,6 +45,7 @@ export class LogParser {
   #line = 1;
   #encoding: Encoding | null = null;
   #oversized: PieceKind | null = null;
+  #zeroBytes = 0;
   #inJunk = false;
   #guessed = false;
 
@@ -93,7 +94,7 @@ export class LogParser {
       bytes = bytes.subarray(this.#offset - before);
     }
     this.#keep(bytes);
-    if (this.#offset > PATIENCE_BYTES) this.#verdict.conclude();
+    if (this.#offset - this.#zeroBytes > PATIENCE_BYTES) this.#verdict.conclude();
     return entries;
   }
 
@@ -135,6 +136,8 @@ export class LogParser {
       }
 
       const piece = text.slice(at, end);
+      const isJunk = kind === "junk" || kind === "zeros";
+      if (kind === "zeros") this.#zeroBytes += piece.length * width;
       if (tooLong) {
         if (!skipped) this.#damaged(lineAt(at), "it is over 64 MiB", piece);
         if (unfinished) [this.#oversized, end, again] = [kind, end - OVERLAP, true];
@@ -145,8 +148,8 @@ export class LogParser {
         if (!final && piece.startsWith("</log") && skipBlanks(text, end) === text.length) break;
         this.#readMarkup(piece, text.endsWith("\xef\xbb\xbf", at));
       } else if (skipped) {
-        if (kind !== "junk") this.#verdict.accept();
-      } else if (kind === "junk") {
+        if (!isJunk) this.#verdict.accept();
+      } else if (isJunk) {
         if (!this.#inJunk) this.#junk(lineAt(at), piece);
       } else if (kind === "torn" || kind === "xml" && unfinished) this.#damaged(lineAt(at), "it is cut off", piece);
       else {
@@ -160,7 +163,7 @@ export class LogParser {
           this.#damaged(lineAt(at), cutOff ? "it is cut off" : (error as Error).message, source);
         }
       }
-      this.#inJunk = kind === "junk";
+      this.#inJunk = isJunk;
       done = end;
     }
     // Blanks stay pending, as a writer may cut them off, unless there is no end to them.

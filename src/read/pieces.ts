@@ -2,8 +2,11 @@
 
 // Finds where the pieces of a log end, without parsing them. Both formats escape their own delimiters in logged text.
 
-/** `torn` is an XML record that something else follows before its end. */
-export type PieceKind = "json" | "xml" | "torn" | "markup" | "junk";
+/**
+ * `torn` is an XML record that something else follows before its end. `zeros` is the hole, of any size, that Java leaves
+ * in a file that was truncated under it.
+ */
+export type PieceKind = "json" | "xml" | "torn" | "markup" | "zeros" | "junk";
 
 export interface Piece {
   readonly kind: PieceKind;
@@ -16,6 +19,7 @@ const RECORD_END = "</record>";
 const XML_START = /<record>|<\?xml\s/g;
 /** A crash can leave zeros in a file, which the next record then follows on the same line. */
 const JUNK_END = /[\r\n]|<record>|<\?xml\s|(?<=\x00)\{"time":"/g;
+const NOT_ZERO = /[^\x00]/g;
 const LINE_END = /[\r\n]/g;
 /** With the byte-order mark, as UTF-16 and as UTF-8 show it in a view. */
 const BLANKS = /(?:[ \t\r\n\ufeff]|\xef\xbb\xbf){0,4096}/y;
@@ -38,6 +42,11 @@ export function pieceAt(text: string, at: number): Piece {
     const next = search(XML_START, close < 0 ? text : text.slice(0, close), at + 1);
     if (next >= 0) return { kind: "torn", end: next };
     return { kind: "xml", end: close < 0 ? -1 : close + RECORD_END.length };
+  }
+  if (text.startsWith("\0\0\0\0", at)) {
+    // The last zero may be half of a character in UTF-16.
+    const end = search(NOT_ZERO, text, at);
+    return { kind: "zeros", end: (end < 0 ? text.length : end) - 1 };
   }
   MARKUP.lastIndex = at;
   if (MARKUP.test(text)) return { kind: "markup", end: MARKUP.lastIndex };

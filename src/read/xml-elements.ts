@@ -7,6 +7,7 @@ export interface XmlElement {
   readonly children: XmlElement[];
 }
 
+const DEEPEST = 32;
 const PLAIN_LEAF = /\s*<([a-z]+)>([^<]*)<\/\1>/y;
 const TAG = /<(\/?)([A-Za-z_][\w.:-]*)(?:\s[^<>]*?)?(\/?)>/y;
 const REFERENCE = /&(?:(amp|lt|gt|quot|apos)|#(\d{1,7})|#x([\da-fA-F]{1,6}));/g;
@@ -35,7 +36,7 @@ export function parseElement(xml: string): XmlElement {
       if (match[1] === "") {
         const element = { name: match[2], text: "", children: [] };
         parent.children.push(element);
-        if (match[3] === "") open.push(element);
+        if (match[3] === "" && open.push(element) > DEEPEST) throw new Error("its elements are nested too deeply");
       } else if (open.pop()!.name !== match[2]) throw new Error(`its ${shown(`<${parent.name}>`)} is not closed`);
     } else if (xml.startsWith("<![CDATA[", at)) {
       const end = find(xml, "]]>", at);

@@ -172,6 +172,20 @@ test("reports each damaged JSON line with its file and line, and goes on", async
   ]);
 });
 
+test("reads past the hole of zeros in a file that was truncated under Java", async () => {
+  for (const format of [xml, json]) {
+    const { messages, said } = await read(fileWith("\0".repeat(1_000_000) + format(1) + format(2)));
+    assert.deepEqual([messages, said], [["m1", "m2"], ["1: skipped text that is no record"]]);
+  }
+});
+
+test("endless nesting costs one record at most", async () => {
+  const deep = json(2, "m2", { fields: { a: "@" } }).replace('"@"', "[".repeat(3000) + "]".repeat(3000));
+  const path = fileWith(xml(1, "<a>".repeat(1000)) + deep + json(3, "m3", { fields: { a: 1 } }));
+  const { messages, said } = await read(path, { fields: { a: 1 } });
+  assert.deepEqual([messages, said], [["m3"], ["1: skipped a record: its elements are nested too deeply"]]);
+});
+
 test("gives what a cut-off or corrupt gzip file still holds, and says so", async () => {
   const whole = gzipSync(range(0, 3000).map((n) => json(n)).join(""));
   const cut = await read(fileWith(whole.subarray(0, whole.length >> 1)));
