@@ -11,8 +11,12 @@
 import "../adapters/install.ts";
 import { processHost } from "../adapters/cli/host.ts";
 import { main } from "../src/cli/main.ts";
+import { atFirstUse } from "../src/core/startup.ts";
 
 const { process } = globalThis;
+
+// JULOG_CONFIG may well be set for a service in this shell. Loading it would open and rotate that service's files.
+atFirstUse(() => {});
 
 // All output has been written by then, while standard input or a driver may still hold the process.
 main(process.argv.slice(2), processHost).then((exitCode) => process.exit(exitCode));

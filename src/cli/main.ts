@@ -1,5 +1,4 @@
 import { meantWord } from "../config/spelling.ts";
-import { atFirstUse } from "../core/startup.ts";
 import { errorSummary } from "../text/error-text.ts";
 import { Call, type Command, shownArgument, UsageError } from "./arguments.ts";
 import { cat } from "./cat.ts";
@@ -17,8 +16,6 @@ const COMMANDS: ReadonlyMap<string, Command> = new Map(
 
 /** Runs the `julog` command, and returns its exit code: 0, 1 for a failure, or 2 for a wrong call. */
 export async function main(args: readonly string[], host: Host): Promise<number> {
-  // JULOG_CONFIG may well be set for a service in this shell. Loading it would open and rotate that service's files.
-  atFirstUse(() => {});
   const session = new Session(host);
   try {
     await dispatch(args, session);

@@ -6,7 +6,7 @@ import { test } from "node:test";
 import { gzipSync } from "node:zlib";
 import { folderWith, head, json, range, xml } from "../read/logs.ts";
 import { ROOT, RUNTIME } from "../support/programs.ts";
-import { julog, messagesIn, needs, shell } from "./command.ts";
+import { julog, julogHere, messagesIn, needs, shell } from "./command.ts";
 
 test("prints merged records for people, in local time", async () => {
   const cwd = folderWith({
@@ -133,6 +133,7 @@ test("has help with examples, and a version", async () => {
 });
 
 test("a wrong call exits with 2 and says what is wrong, without showing a password", async () => {
+  assert.equal((await julog([])).code, 2);
   const cases = [
     ["", "name a command"],
     ["stat x", "did you mean stats?"],
@@ -146,7 +147,7 @@ test("a wrong call exits with 2 and says what is wrong, without showing a passwo
     ["import x", "--into <url>"],
   ];
   await Promise.all(cases.map(async ([call, expected]) => {
-    const { stdout, stderr, code } = await julog(call.split(" ").filter(Boolean));
+    const { stdout, stderr, code } = await julogHere(call.split(" ").filter(Boolean));
     assert.deepEqual(
       [stdout, code, stderr.includes(expected), stderr.includes("secret")],
       ["", 2, true, false],

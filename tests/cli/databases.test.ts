@@ -1,12 +1,12 @@
 import assert from "node:assert/strict";
 import { appendFileSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import { test } from "node:test";
 import { gzipSync } from "node:zlib";
 import { folderWith, head, json, xml } from "../read/logs.ts";
 import { startSqlite } from "../support/databases.ts";
 import { ROOT } from "../support/programs.ts";
-import { julog, messagesIn, needs, shell, startJulog } from "./command.ts";
+import { julogHere, messagesIn, needs, shell, startJulog } from "./command.ts";
 
 const URL = "jdbc:sqlite:shop.db";
 
@@ -14,13 +14,15 @@ async function place(t, files) {
   const cwd = folderWith(files);
   const database = await startSqlite(join(cwd, "shop.db"));
   t.after(() => database.kill());
-  const call = (...args) => julog(args, { cwd, whole: true });
+  const located = (arg) => arg === URL ? `jdbc:sqlite:${cwd}/shop.db` : resolve(cwd, arg);
+  const call = (name, sources, ...flags) => julogHere([name, ...sources.map(located), ...flags]);
+  const load = async (sources, ...flags) => (await call("import", sources, "--into", located(URL), ...flags)).stderr;
   return {
     cwd,
     call,
     sql: database.sql,
     at: (name) => join(cwd, name),
-    load: async (...args) => (await call("import", ...args, "--into", URL)).stderr,
+    load,
     stored: async () => (await database.sql("select message from log order by message")).map((row) => row.message),
   };
 }
@@ -30,29 +32,29 @@ test("a second import adds no duplicates, after rotation too, while equal record
     "app0.0.log": head() + xml(1) + xml(2) + xml(2),
     "app1.0.log": head() + xml(1) + xml(2) + xml(3),
   });
-  assert.equal(await load("app%u.%g.log"), "julog: imported 6 records\n");
+  assert.equal(await load(["app%u.%g.log"]), "julog: imported 6 records\n");
   appendFileSync(at("app0.0.log"), `${xml(4)}</log>\n`);
   writeFileSync(at("app0.1.log.gz"), gzipSync(readFileSync(at("app0.0.log"))));
   writeFileSync(at("app0.0.log"), head() + xml(5));
   renameSync(at("app1.0.log"), at("app1.1.log"));
-  assert.equal(await load("app%u.%g.log"), "julog: imported 2 records; 6 were there already\n");
+  assert.equal(await load(["app%u.%g.log"]), "julog: imported 2 records; 6 were there already\n");
   rmSync(at("app0.1.log.gz"));
-  assert.equal(await load("app1.1.log", "app0.0.log"), "julog: imported 0 records; 4 were there already\n");
+  assert.equal(await load(["app1.1.log", "app0.0.log"]), "julog: imported 0 records; 4 were there already\n");
   assert.equal((await stored()).join(" "), "m1 m1 m2 m2 m2 m3 m4 m5");
 });
 
 test("equal sets stay apart when each is imported on its own, and a filter changes no key", async (t) => {
   const lines = json(1) + json(2, "m2", { level: "SEVERE" });
   const { load, stored } = await place(t, { "app0.0.log": lines, "app1.0.log": lines });
-  await load("app1.%g.log", "--level", "severe");
-  await load("app0.0.log");
-  assert.equal(await load("app%u.%g.log"), "julog: imported 1 record; 3 were there already\n");
+  await load(["app1.%g.log"], "--level", "severe");
+  await load(["app0.0.log"]);
+  assert.equal(await load(["app%u.%g.log"]), "julog: imported 1 record; 3 were there already\n");
   assert.equal((await stored()).join(" "), "m1 m1 m2 m2");
 });
 
 test("a record's key is what the first release gave it, so that an upgrade imports nothing twice", async (t) => {
   const { load, sql } = await place(t, {});
-  await load(join(ROOT, "tests/fixtures/formats/log-1.jsonl"));
+  await load([join(ROOT, "tests/fixtures/formats/log-1.jsonl")]);
   assert.deepEqual((await sql("select recordId from log order by sequence")).map((row) => row.recordId).slice(0, 2), [
     "19d371ad69880fac44f32ee6977999b6",
     "19d371ad79296bf13feec69d69d7000b",
@@ -63,7 +65,7 @@ test("warns that a table without the unique key may get duplicates", async (t) =
   const { load, sql, stored } = await place(t, { a: json(1) });
   await sql(`create table log (level integer, logger varchar(64), message varchar(255), sequence integer,
     sourceClass varchar(64), sourceMethod varchar(32), threadID integer, timeEntered datetime)`);
-  assert.match(await load("a"), /no unique key.*may add duplicates\njulog: imported 1 record/);
+  assert.match(await load(["a"]), /no unique key.*may add duplicates\njulog: imported 1 record/);
   assert.deepEqual(await stored(), ["m1"]);
 });
 
@@ -73,23 +75,27 @@ test("cat merges a table with files, and tail follows it", async (t) => {
     b: json(2),
     late: json(0),
   });
-  await load("a");
+  await load(["a"]);
   const tail = startJulog(["tail", URL, "-n", "2", "--json"], { cwd, whole: true });
   t.after(() => tail.child.kill());
-  assert.deepEqual(messagesIn((await call("cat", URL, "b", "--json", "--level", "info")).stdout), ["{n}", "m2", "m3"]);
+  assert.deepEqual(messagesIn((await call("cat", [URL, "b"], "--json", "--level", "info")).stdout), [
+    "{n}",
+    "m2",
+    "m3",
+  ]);
   await tail.printed("m4");
-  await load("late");
+  await load(["late"]);
   await tail.printed("m0");
   assert.deepEqual([messagesIn(tail.output.stdout), tail.output.stderr], [["m3", "m4", "m0"], ""]);
 });
 
 test("reading creates no database and no table, and nor does an import of nothing", async (t) => {
-  const { cwd, call, sql } = await place(t, {});
-  const calls = [["cat", URL], ["tail", URL], ["import", "nothing", "--into", URL]];
-  for (const { code } of await Promise.all(calls.map((args) => call(...args)))) assert.equal(code, 1);
+  const { cwd, call, load, sql } = await place(t, {});
+  for (const name of ["cat", "tail"]) assert.equal((await call(name, [URL])).code, 1);
+  assert.match(await load(["nothing"]), /no such file/);
   assert.deepEqual(readdirSync(cwd), []);
   await sql("create table other (a)");
-  assert.match((await call("stats", URL)).stderr, /no such table/);
+  assert.match((await call("stats", [URL])).stderr, /no such table/);
   assert.deepEqual(await sql("select name from sqlite_master"), [{ name: "other" }]);
 });
 

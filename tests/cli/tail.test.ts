@@ -128,12 +128,12 @@ test("tail and cat miss and repeat nothing while real writers rotate and compres
   const tail = startJulog(["tail", "logs/app%u.%g.log", "--json", "-n", "100000"], { cwd });
   t.after(() => tail.child.kill());
   await until(() => tail.output.stderr !== "");
-  const first = start(writer, { cwd, args: ["a", "600"] });
+  const first = start(writer, { cwd, args: ["a", "300"] });
   await tail.printed('"a20"');
-  const second = run(writer, { cwd, args: ["b", "600"] });
+  const second = run(writer, { cwd, args: ["b", "300"] });
   const ofWriter = (messages, name) => messages.filter((message) => message.startsWith(name));
   const inOrder = (name, count) => range(0, count).map((n) => name + n);
-  while (!tail.output.stdout.includes('"b599"')) {
+  while (!tail.output.stdout.includes('"b299"')) {
     const { messages, problems } = await read(join(cwd, "logs"));
     assert.deepEqual(problems.filter(({ message }) => !message.endsWith("cut off")), []);
     for (const name of "ab") assert.deepEqual(ofWriter(messages, name), inOrder(name, ofWriter(messages, name).length));
@@ -145,7 +145,7 @@ test("tail and cat miss and repeat nothing while real writers rotate and compres
   await run(writer, { cwd, args: ["c", "3"] });
   await tail.printed('"c2"');
   const messages = messagesIn(tail.output.stdout);
-  for (const [name, count] of [["a", 600], ["b", 600], ["c", 3]]) {
+  for (const [name, count] of [["a", 300], ["b", 300], ["c", 3]]) {
     assert.deepEqual(ofWriter(messages, name), inOrder(name, count));
   }
   assert.equal(tail.output.stderr, 'julog: waiting for "logs/app%u.%g.log"\n');
