@@ -88,7 +88,9 @@ async function open(place: Place, readOnly: boolean): Promise<Link> {
     fetch: (request: Request) => fetch(request, { signal: hangUp.signal }),
   });
   // In WAL mode, readers never hold up the writer, and a commit takes one sync instead of three.
-  const setUp = readOnly ? "pragma query_only = on" : isEmpty ? "pragma journal_mode = wal" : "";
+  const journal = isEmpty ? "pragma journal_mode = wal; " : "";
+  // A checkpoint blocks the event loop, and by default comes only after five times as many pages.
+  const setUp = readOnly ? "pragma query_only = on" : `${journal}pragma wal_autocheckpoint = 200`;
   const idOf = () => path === null ? undefined : quietly(() => runtime.files?.stat(path)?.id);
   const id = idOf();
   return new LibsqlLink(client, path === null ? null : { setUp, isInPlace: () => idOf() === id }, hangUp);

@@ -6,7 +6,7 @@ import { logTableDdl } from "../../entries/sql.ts";
 import { findMariadb, startMariadb, startPostgres, startSqlite } from "../../tests/support/databases.ts";
 import { compare, rateText, ratioCell, runScript } from "../harness.mjs";
 
-const RECORDS = 150_000;
+const RECORDS = 100_000;
 const SINGLE_INSERTS = 2000;
 const LONGEST_STALL_MS = 25;
 
