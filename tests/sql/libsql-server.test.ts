@@ -18,7 +18,10 @@ async function startServer(db, defer) {
   async function answer({ type, stmt }) {
     if (type !== "execute") return { type: "ok", response: { type } };
     try {
-      const { columns, rows, rowsAffected } = await client.execute(stmt.sql, stmt.args.map(({ value }) => value));
+      const { columns, rows, rowsAffected } = await client.execute(
+        stmt.sql,
+        stmt.args.map(({ value }) => value ?? null),
+      );
       const cols = columns.map((name) => ({ name }));
       const result = { cols, rows: rows.map((row) => Array.from(row, typed)), affected_row_count: rowsAffected };
       return { type: "ok", response: { type, result } };
