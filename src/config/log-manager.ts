@@ -3,13 +3,12 @@ import { checkControl, setSealed, withControl } from "../core/control.ts";
 import { SecurityError } from "../core/errors.ts";
 import type { Filter } from "../core/filter.ts";
 import type { Formatter } from "../core/formatter.ts";
-import { setRedactedByCode } from "../core/global-settings.ts";
+import { GLOBAL_SETTINGS, setRedactedByCode } from "../core/global-settings.ts";
 import type { Handler } from "../core/handler.ts";
 import type { Level } from "../core/level.ts";
 import { allNodes } from "../core/logger-node.ts";
 import { Logger } from "../core/logger.ts";
 import { propertyStore } from "../core/property-store.ts";
-import { names } from "../core/setting-kinds.ts";
 import { checkOption } from "../core/settings.ts";
 import { ensureStarted } from "../core/startup.ts";
 import { shown } from "../text/value-text.ts";
@@ -150,13 +149,13 @@ export class LogManager {
 
   /** The logger of that name if the program or the configuration has made it, or else null. */
   getLogger(name: string): Logger | null {
-    ensureStarted();
+    startWithGlobal();
     return allNodes().get(name)?.logger ?? null;
   }
 
   /** The names of those loggers, with `""` for the root. */
   getLoggerNames(): string[] {
-    ensureStarted();
+    startWithGlobal();
     return [...allNodes()].filter(([, node]) => node.logger !== null).map(([name]) => name);
   }
 
@@ -171,7 +170,7 @@ export class LogManager {
    */
   setRedactedFields(fields: readonly string[]): void {
     checkControl("set the redacted fields");
-    setRedactedByCode(checkOption("fields", { kind: names, fallback: [] }, fields));
+    setRedactedByCode(checkOption("fields", GLOBAL_SETTINGS.redact, fields));
   }
 
   /** Calls `listener` after each configuration that is read or updated. What it throws gets a warning. */
@@ -247,4 +246,10 @@ export class LogManager {
   checkAccess(): void {
     checkControl("change logging");
   }
+}
+
+/** As in Java, the global logger exists before anybody asks for it. */
+function startWithGlobal(): void {
+  ensureStarted();
+  Logger.getGlobal();
 }

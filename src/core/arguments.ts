@@ -1,7 +1,16 @@
 import { Copier } from "../text/copier.ts";
 import { asErrorData } from "../text/error-data.ts";
-import { type Fields, isError, isPlainObject, mergeFields, unreadable } from "../text/kinds.ts";
-import { takenIndexes } from "../text/message.ts";
+import {
+  defused,
+  type Fields,
+  holdsFields,
+  isError,
+  isPlainObject,
+  mergeFields,
+  statedFields,
+  unreadable,
+} from "../text/kinds.ts";
+import { takenKeys } from "../text/message.ts";
 import { globals } from "./global-settings.ts";
 import type { Level } from "./level.ts";
 import { LogRecord, markVerbatim, putFields } from "./log-record.ts";
@@ -19,14 +28,15 @@ export function recordFromCall(
   if (bundle !== null) record.setResourceBundle(bundle);
   if (args.length === 0) return record;
 
-  const taken = takenIndexes(bundle?.getString(message) ?? message, globals.javaMessages);
+  const taken = takenKeys(bundle?.getString(message) ?? message, globals.javaMessages);
   let fields: Fields | null = null;
   let parameters: unknown[] | null = null;
   for (let i = 0; i < args.length; i++) {
     const value = args[i];
     const free = taken.size === 0 || !taken.has(i);
-    if (free && isPlainObject(value)) fields = fields === null ? value : mergeFields(fields, value);
-    else if (free && record.getThrown() === null && isError(value)) record.setThrown(value);
+    if (free && isPlainObject(value)) {
+      fields = fields === null ? statedFields(value) : mergeFields(fields, statedFields(value));
+    } else if (free && record.getThrown() === null && isError(value)) record.setThrown(value);
     // A value keeps its index; what was taken out before it leaves a hole, which formatters pass over.
     else if (!free) (parameters ??= [])[i] = value;
     else (parameters ??= [])[taken.size === 0 ? parameters.length : i] = value;
@@ -42,11 +52,11 @@ function recordFromValue(level: Level, bundle: ResourceBundle | null, first: unk
     const value = evaluate(first as () => unknown);
     return recordFromCall(level, bundle, typeof value === "function" ? new Copier().copy(value) : value, args);
   }
-  const attached = isError(first) || isPlainObject(first);
+  const attached = isError(first) || holdsFields(first);
   if (attached && (typeof args[0] === "string" || typeof args[0] === "function")) {
     // `log.info({ id }, "text")` as in pino, and `log.log(level, error, () => "text")` as in Java.
     const record = recordFromCall(level, bundle, args[0], args.slice(1));
-    if (isPlainObject(first)) putFields(record, mergeFields(first, record.getFields()));
+    if (!isError(first)) putFields(record, mergeFields(statedFields(first), record.getFields()));
     else {
       if (record.getThrown() !== null) record.setParameters([...record.getParameters() ?? [], record.getThrown()]);
       record.setThrown(first);
@@ -64,7 +74,7 @@ function recordFromValue(level: Level, bundle: ResourceBundle | null, first: unk
 
 function evaluate(supplier: () => unknown): unknown {
   try {
-    return supplier();
+    return defused(supplier());
   } catch (error) {
     return unreadable(error);
   }

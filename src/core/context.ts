@@ -1,6 +1,6 @@
 import type { ContextStore } from "../ports/runtime.ts";
-import { type Fields, isPlainObject, mergeFields } from "../text/kinds.ts";
-import { shown } from "../text/value-text.ts";
+import { type Fields, mergeFields } from "../text/kinds.ts";
+import { checkFields } from "./log-record.ts";
 import { runtime } from "./runtime.ts";
 
 // Made at the first use, because tracking asynchronous work slows every promise of the program on Node.
@@ -18,10 +18,10 @@ let store: ContextStore<Fields> | null = null;
  * });
  * ```
  */
-export function withContext<T>(fields: Fields, action: () => T): T {
-  if (!isPlainObject(fields)) throw new TypeError(`A context's fields are a plain object, not ${shown(fields)}`);
+export function withContext<T>(fields: object, action: () => T): T {
+  const own = checkFields(fields);
   store ??= runtime.createContextStore() ?? synchronousStore();
-  return store.run(mergeFields(store.getStore(), fields), action);
+  return store.run(mergeFields(store.getStore(), own), action);
 }
 
 export function contextFields(): Fields | undefined {

@@ -53,16 +53,20 @@ export function logCall(
 }
 
 /** Takes a record that the program has made to the handlers, without changing it. It never throws. */
-export function logRecord(node: LoggerNode, bound: Fields | null, record: LogRecord): void {
+export function logRecord(node: LoggerNode, bound: Fields | null, entry: Entry, given: LogRecord): void {
+  let offered: LogRecord | undefined;
   try {
     enter();
-    if (!node.allows(record.getLevel())) return;
+    if (!node.allows(given.getLevel())) return;
     const completed = bound !== null || globals.redaction !== null || contextFields() !== undefined;
-    dispatch(node, bound, completed ? copyRecord(record) : record);
+    const record = completed ? copyRecord(given) : given;
+    if (globals.inferSource && offerSource(record, entry)) offered = record;
+    dispatch(node, bound, record);
   } catch (error) {
     report("Dropped a record", error);
   } finally {
     nesting--;
+    if (offered !== undefined) withdrawSource(offered);
   }
 }
 

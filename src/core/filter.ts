@@ -1,7 +1,9 @@
+import { defused } from "../text/kinds.ts";
 import type { LogRecord } from "./log-record.ts";
 
 /**
- * Decides on records that the level lets through. One that throws is reported, and lets the record pass.
+ * Decides on records that the level lets through. One that throws is reported, and lets the record pass. It must answer at
+ * once, not by a promise. A class needs only the method, and no `implements`.
  *
  * @example
  * ```ts
@@ -15,5 +17,5 @@ export function isFilter(value: unknown): value is Filter {
 }
 
 export function passes(filter: Filter, record: LogRecord): boolean {
-  return Boolean(typeof filter === "function" ? filter(record) : filter.isLoggable(record));
+  return Boolean(defused(typeof filter === "function" ? filter(record) : filter.isLoggable(record)));
 }

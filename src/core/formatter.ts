@@ -2,7 +2,7 @@ import type { ByteBuffer } from "../text/byte-buffer.ts";
 import { friendlyMessage, javaMessage, verbatimMessage } from "../text/message.ts";
 import { globals } from "./global-settings.ts";
 import type { Handler } from "./handler.ts";
-import { fieldsOf, isVerbatim, type LogRecord } from "./log-record.ts";
+import { isVerbatim, type LogRecord, placeholderFields } from "./log-record.ts";
 import { ensureStarted } from "./startup.ts";
 
 /**
@@ -45,7 +45,7 @@ export function messageOf(record: LogRecord): string {
   const message = record.getResourceBundle()?.getString(key) ?? key;
   return globals.javaMessages
     ? javaMessage(message, record.getParameters())
-    : friendlyMessage(message, record.getParameters(), fieldsOf(record));
+    : friendlyMessage(message, record.getParameters(), placeholderFields(record));
 }
 
 /** What a built-in formatter tells the handlers beyond its public methods. */

@@ -1,39 +1,33 @@
-import type { Copier } from "../text/copier.ts";
+import type { Copier, Data } from "../text/copier.ts";
 import { isErrorData, reviveError } from "../text/error-data.ts";
-import { type Fields, isError, put, timeOf } from "../text/kinds.ts";
-import { ownText } from "../text/value-text.ts";
+import { type Fields, isError, ownText, timeOf } from "../text/kinds.ts";
+import { namedValues } from "../text/message.ts";
+import type { LogRecord } from "./log-record.ts";
 
-// Copies that formatters show as they would have shown the originals, less what the copier redacts.
-
-export function frozenThrown(thrown: unknown, copier: Copier): unknown {
-  const data = copier.copy(thrown);
-  if (!isError(thrown) || !isErrorData(data)) return data;
+/** What takes the place of a value that `data` was copied from: an error stays an error, of the same class. */
+export function standIn(value: unknown, data: Data): unknown {
+  if (!isError(value) || !isErrorData(data)) return data;
   try {
-    return reviveError(data, Object.getPrototypeOf(thrown));
+    return reviveError(data, Object.getPrototypeOf(value));
   } catch {
     return reviveError(data);
   }
 }
 
+/** A copy that reads in a message as the parameter does now. */
 export function frozenParameter(value: unknown, copier: Copier): unknown {
   if (typeof value !== "object" || value === null) return value;
-  if (isError(value)) return frozenThrown(value, copier);
   const time = timeOf(value);
   if (time !== undefined) return new Date(time);
-  const hiddenBefore = copier.hidden;
-  const data = copier.copy(value);
-  // An object's own text may well show what has just been redacted.
-  return (copier.hidden === hiddenBefore ? ownText(value) : undefined) ?? data;
+  return (isError(value) ? undefined : ownText(value)) ?? standIn(value, copier.copy(value));
 }
 
-export function frozenFields(fields: Fields | null, copier: Copier): Fields | null {
-  const copy: Record<string, unknown> | null = copier.copyFields(fields);
-  for (const key in copy) {
-    // These stay what they are, for placeholders such as {due,date} and {total,number}.
-    const value: unknown = Object.getOwnPropertyDescriptor(fields, key)?.value;
-    const time = timeOf(value);
-    if (time !== undefined) put(copy, key, new Date(time));
-    else if (typeof value === "bigint") put(copy, key, value);
-  }
-  return copy;
+/** The fields that the record's message names, each frozen as a parameter is; null if it names none. */
+export function frozenNamed(record: LogRecord, fields: Fields | null, copier: Copier): Fields | null {
+  if (fields === null) return null;
+  const key = record.getMessage() ?? "";
+  const named = namedValues(record.getResourceBundle()?.getString(key) ?? key, fields);
+  return named.length === 0
+    ? null
+    : Object.fromEntries(named.map(([name, value]) => [name, frozenParameter(value, copier)]));
 }

@@ -1,11 +1,36 @@
-import { Redaction } from "../text/redaction.ts";
-import { flag, type Kind, names, oneOf } from "./setting-kinds.ts";
+import { Redaction, redactionName } from "../text/redaction.ts";
+import { expandVariables } from "./property-store.ts";
+import { flag, type Kind, oneOf } from "./setting-kinds.ts";
 import { readNamed, type Setting } from "./settings.ts";
 
 const localeKind: Kind<string> = {
   expected: "a locale such as de or de-CH",
   read: (value) => typeof value === "string" && /^[a-z]{2,8}([-_][a-z\d]{1,8})*$/i.test(value) ? value : undefined,
 };
+
+const entriesOf = (list: string) => list.split(/[\s,;]+/).filter((entry) => entry !== "");
+
+const redactedNames: Kind<readonly string[]> = {
+  expected: "a list of names and dotted paths, such as password, card.number",
+  read(value) {
+    const entries: unknown = typeof value === "string" ? entriesOf(value) : value;
+    if (!Array.isArray(entries)) return undefined;
+    const names = entries.map((entry) => typeof entry === "string" ? redactionName(entry) : undefined);
+    return names.every((name) => name !== undefined) ? names : undefined;
+  },
+};
+
+/** One bad entry must not uncover what the others hide. */
+function usableNames(list: string): readonly string[] {
+  const expanded = list.replace(/\$\{[^{}]*\}/g, (variable) => {
+    try {
+      return expandVariables(variable);
+    } catch {
+      return "";
+    }
+  });
+  return entriesOf(expanded).flatMap((entry) => redactionName(entry) ?? []);
+}
 
 /** The `julog.*` keys that the core reads. */
 export const GLOBAL_SETTINGS: {
@@ -16,7 +41,7 @@ export const GLOBAL_SETTINGS: {
 } = {
   inferSource: { kind: flag, fallback: true },
   messageFormat: { kind: oneOf("julog", "java"), fallback: "julog" },
-  redact: { kind: names, fallback: [], using: "none" },
+  redact: { kind: redactedNames, fallback: [], salvage: usableNames, using: "its other names" },
   locale: { kind: localeKind, fallback: null, using: "the system's" },
 };
 

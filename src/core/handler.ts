@@ -32,6 +32,16 @@ export interface HandlerStats {
   dropped: number;
 }
 
+let reportsUnderWay = 0;
+
+/**
+ * Whether an `ErrorManager` is running. If a record that it logs fails later, that is counted but not reported: the two
+ * would otherwise feed each other for ever, with no turn left for timers.
+ */
+export function isReporting(): boolean {
+  return reportsUnderWay > 0;
+}
+
 const OFF = Level.OFF.intValue();
 
 /**
@@ -96,6 +106,7 @@ export abstract class Handler {
     // An error manager that logs can make this handler fail again.
     if (this.#reporting) return;
     this.#reporting = true;
+    reportsUnderWay++;
     const failed = (failure: unknown) => {
       warn(message ?? "A handler failed", error);
       warn("Its ErrorManager threw", failure);
@@ -107,6 +118,7 @@ export abstract class Handler {
       failed(failure);
     } finally {
       this.#reporting = false;
+      reportsUnderWay--;
     }
   }
 
@@ -116,7 +128,7 @@ export abstract class Handler {
   }
 
   /** Sets the lowest level that it takes. */
-  setLevel(level: Level): void {
+  setLevel(level: Level | string): void {
     checkControl("set a handler's level");
     this.#level = checkLevel(level);
   }
@@ -205,5 +217,6 @@ export function publishSafely(handler: Handler, record: LogRecord): void {
 }
 
 function reportRejection(handler: Handler, result: unknown, message: string, code: number): void {
-  if (isThenable(result)) result.then(undefined, (error) => handler.reportError(message, error, code));
+  const isEcho = isReporting();
+  if (isThenable(result)) result.then(undefined, (error) => isEcho || handler.reportError(message, error, code));
 }

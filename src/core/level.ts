@@ -1,3 +1,4 @@
+import { memoize } from "../text/memo.ts";
 import { shown } from "../text/value-text.ts";
 
 const INT_MAX = 2 ** 31 - 1;
@@ -106,8 +107,10 @@ export function findLevel(text: string): Level | undefined {
   if (named !== undefined || !/^[-+]?\d+$/.test(name)) return named;
   const value = Number(name);
   if (!isInt(value)) return undefined;
-  return [...byName.values()].find((level) => level.intValue() === value) ?? unlistedLevel(String(value), value);
+  return [...byName.values()].find((level) => level.intValue() === value) ?? numberedLevel(String(value));
 }
+
+const numberedLevel = memoize((name) => unlistedLevel(name, Number(name)));
 
 /** A level that `parse` does not learn: for one that comes from data and not from the program. */
 export function unlistedLevel(name: string, value: number): Level {
@@ -119,7 +122,8 @@ export function unlistedLevel(name: string, value: number): Level {
   }
 }
 
-export function checkLevel(level: Level): Level {
+export function checkLevel(level: Level | string): Level {
+  if (typeof level === "string") return Level.parse(level);
   if (level instanceof Level) return level;
   throw new TypeError(`Expected a Level such as Level.INFO, not ${shown(level)}`);
 }

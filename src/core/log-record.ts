@@ -1,9 +1,9 @@
 import { Copier } from "../text/copier.ts";
 import type { Frame } from "../text/error-data.ts";
-import { type Fields, isPlainObject } from "../text/kinds.ts";
+import { type Fields, holdsFields, statedFields } from "../text/kinds.ts";
 import { shown } from "../text/value-text.ts";
 import { callerOf, type Entry } from "./caller.ts";
-import { frozenFields, frozenParameter, frozenThrown } from "./frozen-values.ts";
+import { frozenNamed, frozenParameter, standIn } from "./frozen-values.ts";
 import { checkLevel, type Level } from "./level.ts";
 import type { ResourceBundle } from "./resource-bundle.ts";
 import { runtime } from "./runtime.ts";
@@ -13,12 +13,15 @@ const LARGEST_MILLIS = 8.64e15;
 let nextSequence = 0;
 let ownThread: number | undefined;
 
-/** Where the record gets its source when it is asked: the caller, or the entry from which to find it on the stack. */
-export let offerSource: (record: LogRecord, origin: Entry | Frame | null) => void;
+/** Where the record gets its source when it is asked: the caller, or the entry from which to find it on the stack.
+ * False if it has one already. */
+export let offerSource: (record: LogRecord, origin: Entry | Frame) => boolean;
 /** Ends the offer, as the log call ends. True if nobody took it up. */
 export let withdrawSource: (record: LogRecord) => boolean;
 /** The message is finished text: it has no placeholders and is no bundle's key. Parameters are appended to it. */
 export let markVerbatim: (record: LogRecord) => void;
+/** Where `{name}` placeholders are looked up. */
+export let placeholderFields: (record: LogRecord) => Fields | null;
 export let isVerbatim: (record: LogRecord) => boolean;
 /** A record with the same content, which takes no sequence number. */
 export let copyRecord: (record: LogRecord) => LogRecord;
@@ -41,6 +44,8 @@ export class LogRecord {
   #verbatim = false;
   #parameters: readonly unknown[] | null = null;
   #fields: Fields | null = null;
+  /** In a snapshot, the fields that the message names, as they read there. */
+  #named: Fields | null = null;
   #thrown: unknown = null;
   #loggerName: string | null = null;
   #millis = Date.now();
@@ -48,13 +53,16 @@ export class LogRecord {
   #thread = ownThread ??= runtime.threadId();
   #sourceClass: string | null = null;
   #sourceMethod: string | null = null;
-  #origin: Entry | Frame | null = null;
+  /** Undefined until the source is offered or set. */
+  #origin: Entry | Frame | null | undefined = undefined;
   #bundle: ResourceBundle | null = null;
   #bundleName: string | null = null;
 
   static {
     offerSource = (record, origin) => {
+      if (record.#origin !== undefined) return false;
       record.#origin = origin;
+      return true;
     };
     withdrawSource = (record) => {
       const unused = record.#origin !== null;
@@ -64,11 +72,13 @@ export class LogRecord {
     markVerbatim = (record) => {
       record.#verbatim = true;
     };
+    placeholderFields = (record) => record.#named ?? record.#fields;
     isVerbatim = (record) => record.#verbatim;
     putFields = (record, fields) => {
       record.#fields = fields;
     };
     copyRecord = (record) => {
+      record.#inferSource();
       const copy = new LogRecord(record.#level, record.#message);
       nextSequence--;
       copy.#verbatim = record.#verbatim;
@@ -81,6 +91,7 @@ export class LogRecord {
       copy.#thread = record.#thread;
       copy.#sourceClass = record.#sourceClass;
       copy.#sourceMethod = record.#sourceMethod;
+      copy.#origin = record.#origin === undefined ? undefined : null;
       copy.#bundle = record.#bundle;
       copy.#bundleName = record.#bundleName;
       return copy;
@@ -98,11 +109,12 @@ export class LogRecord {
    * Objects become plain data, cut to the limits of a record.
    */
   snapshot(): LogRecord {
-    this.#inferSource();
     const copy = copyRecord(this);
+    copy.#origin = null;
     const copier = new Copier();
-    copy.#thrown = frozenThrown(this.#thrown, copier);
-    copy.#fields = frozenFields(this.#fields, copier);
+    copy.#thrown = standIn(this.#thrown, copier.copy(this.#thrown));
+    copy.#fields = copier.copyFields(this.#fields);
+    copy.#named = frozenNamed(this, placeholderFields(this), copier);
     copy.#parameters = this.#parameters?.map((value) => frozenParameter(value, copier)) ?? null;
     return copy;
   }
@@ -144,9 +156,9 @@ export class LogRecord {
   }
 
   /** Sets the fields. */
-  setFields(fields: Fields | null): void {
-    if (fields !== null && !isPlainObject(fields)) throw wrong("fields", "a plain object", fields);
-    this.#fields = fields;
+  setFields(fields: object | null): void {
+    this.#fields = fields === null ? null : checkFields(fields);
+    this.#named = null;
   }
 
   /** The error that goes with the record, or null. */
@@ -257,7 +269,7 @@ export class LogRecord {
   }
 
   #inferSource(): void {
-    if (this.#origin === null) return;
+    if (this.#origin === null || this.#origin === undefined) return;
     const caller = typeof this.#origin === "function" ? callerOf(this.#origin) : this.#origin;
     this.#origin = null;
     this.#sourceClass = caller?.className ?? null;
@@ -271,6 +283,11 @@ const NO_FIELDS: Fields = Object.freeze({});
 export function fieldsOf(record: LogRecord): Fields | null {
   const fields = record.getFields();
   return fields === NO_FIELDS ? null : fields;
+}
+
+export function checkFields(fields: object): Fields {
+  if (holdsFields(fields)) return statedFields(fields);
+  throw new TypeError(`Fields are an object with named properties, not ${shown(fields)}`);
 }
 
 function textOrNull(what: string, value: string | null): string | null {

@@ -1,4 +1,4 @@
-import { type Fields, isPlainObject, mergeFields } from "../text/kinds.ts";
+import { type Fields, mergeFields } from "../text/kinds.ts";
 import { shown } from "../text/value-text.ts";
 import type { Entry } from "./caller.ts";
 import { checkControl } from "./control.ts";
@@ -6,7 +6,7 @@ import { type CallDetails, logCall, logRecord } from "./dispatch.ts";
 import type { Filter } from "./filter.ts";
 import { checkFilter, Handler } from "./handler.ts";
 import { checkLevel, findLevel, Level } from "./level.ts";
-import { LogRecord } from "./log-record.ts";
+import { checkFields, LogRecord } from "./log-record.ts";
 import { LoggerNode, nodeNamed, rootNode } from "./logger-node.ts";
 import { type Messages, type ResourceBundle, toBundle } from "./resource-bundle.ts";
 import { ensureStarted } from "./startup.ts";
@@ -43,9 +43,11 @@ export class Logger {
   static getLogger(name: string, bundle?: ResourceBundle | Messages): Logger {
     if (typeof name !== "string") throw new TypeError(`A logger's name is text, not ${shown(name)}`);
     const node = nodeNamed(name);
-    const logger = node.logger ??= new Logger(node, null);
-    if (bundle !== undefined && bundle !== node.bundle) logger.setResourceBundle(bundle);
-    return logger;
+    // A module names its bundle as it makes its logger. Where that touches no other logger, a seal does not forbid it.
+    if (bundle !== undefined && node.logger === null && node.children.size === 0 && name !== "") {
+      node.bundle = toBundle(bundle);
+    } else if (bundle !== undefined && bundle !== node.bundle) Logger.getLogger(name).setResourceBundle(bundle);
+    return node.logger ??= new Logger(node, null);
   }
 
   /** The logger named `global`, for scripts. */
@@ -61,9 +63,8 @@ export class Logger {
   }
 
   /** A logger that adds `fields` to each record. It shares this one's name, level, filter and handlers. */
-  with(fields: Fields): Logger {
-    if (!isPlainObject(fields)) throw new TypeError(`Bound fields are a plain object, not ${shown(fields)}`);
-    return new Logger(this.#node, mergeFields(this.#bound, fields));
+  with(fields: object): Logger {
+    return new Logger(this.#node, mergeFields(this.#bound, checkFields(fields)));
   }
 
   // Each method compares with its level's number and passes `args` on spread: a call that is off then allocates nothing.
@@ -128,11 +129,12 @@ export class Logger {
   /** Logs a record that the caller has made. */
   log(record: LogRecord): void;
   /** Logs at INFO, as a library that takes a console-like logger expects. */
-  log(message: string, ...args: unknown[]): void;
+  log(message: unknown, ...args: unknown[]): void;
   log(first: unknown, ...rest: unknown[]): void {
-    if (isA(first, LogRecord)) return logRecord(this.#node, this.#bound, first);
+    // No call here is returned: Bun would drop this frame from the stack, and the caller could not be found.
     const level = rest.length > 0 ? toLevel(first) : undefined;
-    if (level === undefined) this.#log(Level.INFO, own.log, null, first, rest);
+    if (isA(first, LogRecord)) logRecord(this.#node, this.#bound, own.log, first);
+    else if (level === undefined) this.#log(Level.INFO, own.log, null, first, rest);
     else this.#log(level, own.log, null, rest.shift(), rest);
   }
 
@@ -191,7 +193,7 @@ export class Logger {
   }
 
   /** Whether a record at that level would pass this logger's level, its own or inherited. */
-  isLoggable(level: Level): boolean {
+  isLoggable(level: Level | string): boolean {
     return this.#node.allows(checkLevel(level));
   }
 
@@ -213,7 +215,7 @@ export class Logger {
   }
 
   /** Sets the level for this logger and those below it that have none; null inherits again. */
-  setLevel(level: Level | null): void {
+  setLevel(level: Level | string | null): void {
     this.#changing("set the level of").level = level === null ? null : checkLevel(level);
   }
 
@@ -269,8 +271,8 @@ export class Logger {
 
   /** Sets the bundle for this logger and those below it that have none. */
   setResourceBundle(bundle: ResourceBundle | Messages): void {
-    // A module names its first bundle as it loads, which is neither a first use nor a change to guard against.
-    if (this.#node.bundle !== null) this.#changing("replace the bundle of");
+    // Not by way of a change, which would count as the first use of logging.
+    if (this.#node.name !== null) checkControl(`set the bundle of logger ${shown(this.#node.name)}`);
     this.#node.bundle = toBundle(bundle);
   }
 

@@ -3,8 +3,8 @@ import { parseProperties } from "../text/properties.ts";
 import { shown } from "../text/value-text.ts";
 import { globals } from "./global-settings.ts";
 
-/** Messages by their keys: an object, or the text of a properties file. */
-export type Messages = Readonly<Record<string, string>> | string;
+/** Messages by their keys: an object of texts, or the text of a properties file. */
+export type Messages = object | string;
 
 let systemLocale: string | undefined;
 
@@ -59,7 +59,7 @@ function toMap(messages: Messages): ReadonlyMap<string, string> {
     return new Map(Array.from(parseProperties(messages), ([key, { value }]) => [key, value]));
   }
   if (isPlainObject(messages) && Object.values(messages).every((message) => typeof message === "string")) {
-    return new Map(Object.entries(messages));
+    return new Map(Object.entries(messages as Record<string, string>));
   }
   throw new TypeError(`Messages are properties text or an object of texts, not ${shown(messages)}`);
 }

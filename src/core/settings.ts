@@ -12,6 +12,8 @@ export interface Setting<T> {
   readonly fallback: T | (() => T);
   /** Completes "using …" in a warning, where the fallback would not speak for itself. */
   readonly using?: string;
+  /** Makes the best of a bad configured value, in place of the fallback. */
+  readonly salvage?: (typed: string) => T;
   /** A bad configured value throws, because the fallback would send the logs to the wrong place. */
   readonly strict?: boolean;
   /** There is no handler without it. Implies `strict`. */
@@ -132,7 +134,7 @@ function configured(owners: readonly string[], name: string, setting: Setting<un
     problem = `${label}: ${errorSummary(error)}`;
   }
   if (strict) throw new SettingError(problem, property);
-  const value = fallback();
+  const value = setting.salvage?.(property.value) ?? fallback();
   propertyStore().warn(property, `${problem}; using ${setting.using ?? value ?? "none"}`);
   return value;
 }

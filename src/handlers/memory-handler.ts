@@ -116,7 +116,7 @@ export class MemoryHandler extends Handler {
   }
 
   /** Sets the lowest level that causes a push. */
-  setPushLevel(level: Level): void {
+  setPushLevel(level: Level | string): void {
     checkControl("set a handler's push level");
     this.#pushLevel = checkLevel(level);
   }

@@ -5,6 +5,7 @@ import type { Handler } from "../core/handler.ts";
 import type { LogRecord } from "../core/log-record.ts";
 import type { ByteBuffer } from "../text/byte-buffer.ts";
 import { type Charset, NO_BYTES, UTF_8 } from "../text/charsets.ts";
+import { defused } from "../text/kinds.ts";
 import { shown } from "../text/value-text.ts";
 
 /** Turns records into bytes, by whatever formatter and encoding a handler has at the time. It never throws. */
@@ -69,5 +70,5 @@ export class RecordEncoder {
 
 function checkText(text: unknown): string {
   if (typeof text === "string") return text;
-  throw new TypeError(`It returned ${shown(text)}, not text`);
+  throw new TypeError(`It returned ${shown(defused(text))}, not text`);
 }

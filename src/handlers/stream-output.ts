@@ -1,4 +1,5 @@
 import { ErrorManager } from "../core/error-manager.ts";
+import { isReporting } from "../core/handler.ts";
 import { onLifeEvent } from "../core/lifecycle.ts";
 import { isThenable } from "../text/kinds.ts";
 import type { Destination } from "./destination.ts";
@@ -72,6 +73,7 @@ export class StreamOutput implements Output {
 
   #await(write: PromiseLike<unknown>, length: number, records: number): void {
     const { counts } = this.#owner;
+    const isEcho = isReporting();
     counts.pending += records;
     this.#pendingBytes += length;
     this.#stopWatchingExit ??= onLifeEvent("exit", () => {
@@ -87,7 +89,7 @@ export class StreamOutput implements Output {
     };
     const settled: Promise<void> = this.#lastWrite = Promise.resolve(write).then(
       () => settle(() => counts.written += records),
-      (error) => settle(() => this.#lose(records, error)),
+      (error) => settle(() => isEcho ? counts.dropped += records : this.#lose(records, error)),
     );
   }
 

@@ -6,7 +6,7 @@ import { Logger } from "../core/logger.ts";
 
 /** What {@linkcode captureLogs} has caught. */
 export interface LogCapture {
-  /** The records so far, with their values as they were at the call. The thrown error is the very one that was logged. */
+  /** The records so far, with their values as they were at the call. The thrown error is the very one that was logged, unless it had something to redact. */
   readonly records: LogRecord[];
   /** Their messages, with the placeholders filled. */
   messages(): string[];
@@ -15,6 +15,13 @@ export interface LogCapture {
   /** Restores at the end of a `using` block. */
   [Symbol.dispose](): void;
 }
+
+interface Replaced {
+  state: [level: Level | null, useParentHandlers: boolean, handlers: readonly Handler[]];
+}
+
+/** For each logger, what its captures have replaced, the oldest first. */
+const replaced = new WeakMap<Logger, Replaced[]>();
 
 class CapturingHandler extends Handler {
   readonly records: LogRecord[] = [];
@@ -32,7 +39,7 @@ class CapturingHandler extends Handler {
 
 /**
  * Catches the records of a logger and of those below it, in place of its own and its parents' handlers. By default it
- * catches the root, at every level.
+ * catches the root, at every level. A logger below that has a level of its own keeps it.
  *
  * @example
  * ```ts
@@ -41,7 +48,7 @@ class CapturingHandler extends Handler {
  * assert.deepEqual(logs.messages(), ["Order 17 placed"]);
  * ```
  */
-export function captureLogs(logger: Logger | string = "", level: Level = Level.ALL): LogCapture {
+export function captureLogs(logger: Logger | string = "", level: Level | string = Level.ALL): LogCapture {
   const target = logger instanceof Logger ? logger : Logger.getLogger(logger);
   const handler = new CapturingHandler();
   const apply = (level: Level | null, useParent: boolean, handlers: readonly Handler[]) => {
@@ -50,15 +57,18 @@ export function captureLogs(logger: Logger | string = "", level: Level = Level.A
     for (const each of target.getHandlers()) target.removeHandler(each);
     for (const each of handlers) target.addHandler(each);
   };
-  let before: Parameters<typeof apply> | null = [
-    target.getLevel(),
-    target.getUseParentHandlers(),
-    target.getHandlers(),
-  ];
+  const stack = replaced.get(target) ?? [];
+  replaced.set(target, stack);
+  const own: Replaced = { state: [target.getLevel(), target.getUseParentHandlers(), target.getHandlers()] };
   apply(checkLevel(level), false, [handler]);
+  stack.push(own);
   const restore = () => {
-    if (before !== null) apply(...before);
-    before = null;
+    const index = stack.indexOf(own);
+    if (index < 0) return;
+    // A later capture that is still on takes over what this one was to give back.
+    if (index + 1 < stack.length) stack[index + 1].state = own.state;
+    else apply(...own.state);
+    stack.splice(index, 1);
   };
   return {
     records: handler.records,

@@ -24,6 +24,10 @@ export interface NodeResponse {
   headersSent: boolean;
   /** Sets a header. */
   setHeader(name: string, value: string): unknown;
+  /** The error that the server destroyed it with, if it did. */
+  errored?: unknown;
+  /** Calls the response's listeners. */
+  emit(event: string | symbol, ...args: unknown[]): boolean;
   /** Listens for the end of the response, or of its connection. */
   once(event: "finish" | "close", listener: () => void): unknown;
 }
@@ -47,10 +51,12 @@ export function logRequests(
     const context = { requestId: log.id };
     if (idHeader !== null && !response.headersSent) response.setHeader(idHeader, log.id);
     response.once("finish", () => log.answered(response.statusCode));
-    response.once("close", () => log.aborted());
-    // The body's events come from the connection, which is outside the context.
-    const emit = request.emit;
-    request.emit = (...event) => withContext(context, () => emit.apply(request, event));
+    response.once("close", () => response.errored ? log.threw(response.errored) : log.aborted());
+    // Their events come from the connection, which is outside the context.
+    for (const emitter of [request, response]) {
+      const { emit } = emitter;
+      emitter.emit = (...event) => withContext(context, () => emit.apply(emitter, event));
+    }
 
     const failed = (error: unknown): never => {
       log.threw(error);

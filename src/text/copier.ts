@@ -1,6 +1,19 @@
 import { Budget, MAX_DEPTH, MAX_ITEMS, TOO_MANY } from "./budget.ts";
-import { type Fields, isError, isPlainObject, put, readProperty, tagOf, timeOf, unreadable } from "./kinds.ts";
+import {
+  defused,
+  type Fields,
+  holdsFields,
+  isError,
+  isPlainObject,
+  ownText,
+  put,
+  readProperty,
+  tagOf,
+  timeOf,
+  unreadable,
+} from "./kinds.ts";
 import { REDACTED, type Redaction } from "./redaction.ts";
+import { summaryOf } from "./summaries.ts";
 
 /** What JSON can hold. Reading it runs none of the program's code. */
 export type Data = null | boolean | number | string | Data[] | DataObject;
@@ -17,10 +30,12 @@ const BYTES_SHOWN = 64;
 
 /** Copies any values of one record into {@linkcode Data}, within one budget. It never throws. */
 export class Copier extends Budget {
-  /** How many values have been redacted. */
-  hidden = 0;
+  /** Rises whenever the original holds, or may hold, something that the copy leaves out for redaction. */
+  withheld = 0;
   readonly #redaction: Redaction | null;
   readonly #ancestors: object[] = [];
+  /** Looks behind `toJSON`, on a budget of its own. It is its own scout. */
+  #scout: Copier | undefined;
 
   constructor(redaction: Redaction | null = null) {
     super();
@@ -49,7 +64,7 @@ export class Copier extends Budget {
     }
   }
 
-  /** The fields of a record; null if none has a value. A field named `toJSON` is only a field. */
+  /** The fields of a record; null if none has a value. */
   copyFields(fields: Fields | null): DataObject | null {
     if (fields === null) return null;
     const copy: DataObject = {};
@@ -66,12 +81,12 @@ export class Copier extends Budget {
 
   #nested(value: object, path: string | null): Data {
     if (this.#ancestors.includes(value)) return "[Circular]";
-    if (this.#ancestors.length > MAX_DEPTH) return `[Cut: more than ${MAX_DEPTH} levels]`;
+    if (this.#ancestors.length > MAX_DEPTH) return this.#instead(`[Cut: more than ${MAX_DEPTH} levels]`);
     this.#ancestors.push(value);
     try {
       return this.#object(value, path);
     } catch (error) {
-      return unreadable(error);
+      return this.#instead(unreadable(error));
     } finally {
       this.#ancestors.pop();
     }
@@ -83,14 +98,35 @@ export class Copier extends Budget {
       const builtIn = this.#builtIn(value, path);
       if (builtIn !== undefined) return builtIn;
     }
-    const toJSON = readProperty(value, "toJSON");
-    const stated: unknown = typeof toJSON === "function" ? toJSON.call(value) : value;
+    const stated = this.#stated(value, path);
     if (stated !== value) return this.copy(stated, path);
-    return this.#addProperties({}, value, Object.keys(value), path);
+    const keys = Object.keys(value);
+    // With all its state private, an object's text is all there is to show.
+    const text = keys.length === 0 ? ownText(value) : undefined;
+    return text === undefined ? this.#addProperties({}, value, keys, path) : this.take(text);
+  }
+
+  /** What `toJSON` gives, or else the object itself. */
+  #stated(value: object, path: string | null): unknown {
+    const toJSON = readProperty(value, "toJSON");
+    if (typeof toJSON !== "function" || this.#scout === this) return value;
+    if (this.#redaction !== null) {
+      const scout = this.#scout ??= new Copier(this.#redaction);
+      scout.#scout = scout;
+      scout.withheld = 0;
+      scout.copy(value, path);
+      this.withheld += scout.withheld;
+    }
+    return defused(toJSON.call(value));
+  }
+
+  #instead(data: Data): Data {
+    this.withheld++;
+    return data;
   }
 
   #builtIn(value: object, path: string | null): Data | undefined {
-    // Dotted names start anew at an error, so that they hold for a cause as for the error itself.
+    // Dotted names start anew at an error and at a cause, wherever those stand.
     if (isError(value)) return this.#error(value, path ?? "");
     const time = timeOf(value);
     if (time !== undefined) return Number.isNaN(time) ? "Invalid Date" : new Date(time).toISOString();
@@ -106,7 +142,9 @@ export class Copier extends Budget {
     if (KEYED_COLLECTIONS.has(tag)) return this.#keyed(value as Map<unknown, unknown>, path);
     if (BOXES.has(tag)) return this.copy(value.valueOf(), path);
     if (tag === "RegExp") return this.take(String(value));
-    return OPAQUE.has(tag) ? `[${tag}]` : undefined;
+    if (OPAQUE.has(tag)) return `[${tag}]`;
+    const summary = summaryOf(value);
+    return summary === undefined ? undefined : this.#instead(this.copy(summary, path));
   }
 
   #error(error: Error, path: string | null): DataObject {
@@ -117,15 +155,23 @@ export class Copier extends Budget {
     const copy: DataObject = { name: text("name") || "Error", message: text("message") };
     const stack = text("stack");
     if (stack !== "") copy.stack = stack;
-    const own = Object.keys(error).filter((key) => !Object.hasOwn(copy, key) && key !== "stack");
     // Causes come first, so that a huge property cannot use up the budget before them.
-    return this.#addProperties(copy, error, new Set([...ERROR_LINKS, ...own]), path);
+    this.#addProperties(copy, error, ERROR_LINKS, path);
+    let source: object = error;
+    try {
+      const stated = this.#stated(error, path);
+      if (holdsFields(stated)) source = stated;
+    } catch (failure) {
+      return { ...copy, "…": this.#instead(unreadable(failure)) };
+    }
+    const own = Object.keys(source).filter((key) => !Object.hasOwn(copy, key) && key !== "stack");
+    return this.#addProperties(copy, source, own, path);
   }
 
   #list(items: Iterable<unknown>, path: string | null): Data[] {
     const copy: Data[] = [];
     for (const item of items) {
-      if (this.items-- <= 0) return [...copy, TOO_MANY];
+      if (this.items-- <= 0) return [...copy, this.#instead(TOO_MANY)];
       copy.push(this.copy(item, path));
     }
     return copy;
@@ -155,12 +201,11 @@ export class Copier extends Budget {
   /** Adds the value of `key` under `name`. False once the budget of items is spent. */
   #add(copy: DataObject, key: string, value: unknown, path: string | null, name: string): boolean {
     if (this.items-- <= 0) {
-      copy["…"] = TOO_MANY;
+      copy["…"] = this.#instead(TOO_MANY);
       return false;
     }
-    const hide = this.#redaction?.hides(path, key);
-    if (hide) this.hidden++;
-    put(copy, this.take(name), hide ? REDACTED : this.copy(value, this.#redaction?.descend(path, key) ?? null));
+    const below = this.#redaction?.descend(path, key) ?? (key === "cause" ? "" : null);
+    put(copy, this.take(name), this.#redaction?.hides(path, key) ? this.#instead(REDACTED) : this.copy(value, below));
     return true;
   }
 }

@@ -13,6 +13,8 @@ export interface ErrorStyle {
   frame(text: string, depth: number): string | null;
 }
 
+const ERROR_NAME = /^(?:[\w$]+\.)*(?=[A-Z][\w$]*$)[A-Z\d_]*[a-z]/;
+
 export const JAVA_STYLE: ErrorStyle = {
   indent: "\t",
   message: escapeLines,
@@ -33,8 +35,8 @@ export function errorText(thrown: Data, style: ErrorStyle = JAVA_STYLE, margin =
     const { name: _name, message, stack: _stack, cause, ...properties } = data;
     const errors = Array.isArray(properties.errors) ? properties.errors : [];
     if (errors.length > 0) delete properties.errors;
-    // An odd name is quoted, since it starts a line and could otherwise pass for the start of a record.
-    const name = /^[\w$.]+$/.test(data.name) ? data.name : toJson(data.name);
+    // A name such as SEVERE is quoted, since it starts a line and could otherwise pass for the start of a record.
+    const name = ERROR_NAME.test(data.name) ? data.name : toJson(data.name);
     const heading = label + name + (message === "" ? "" : `: ${style.message(message, inner)}`);
     lines.push(margin + style.heading(heading) + pairsText(properties));
 

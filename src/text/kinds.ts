@@ -36,6 +36,46 @@ export function isThenable(value: unknown): value is PromiseLike<unknown> {
   return typeof (value as PromiseLike<unknown> | null | undefined)?.then === "function";
 }
 
+/** What an object's `toString` says, where that is more than the language's default. */
+export function ownText(value: unknown): string | undefined {
+  if (typeof value !== "object" || value === null) return undefined;
+  try {
+    if (Array.isArray(value) || ArrayBuffer.isView(value) || timeOf(value) !== undefined) return undefined;
+    if (isPlainObject(value) && !Object.hasOwn(value, "toString")) return undefined;
+    const text: unknown = value.toString();
+    return typeof text === "string" && !text.startsWith("[object ") ? text : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** The program's own code may be async where it should not be. Its rejection must not end the process. */
+export function defused<T>(result: T): T {
+  if (result instanceof Promise) result.catch(() => {});
+  return result;
+}
+
+/** An object literal or a class's instance, and no array, error, date or collection. */
+export function holdsFields(value: unknown): value is object {
+  try {
+    return typeof value === "object" && value !== null && tagOf(value) === "Object" && !isError(value);
+  } catch {
+    return false;
+  }
+}
+
+/** The fields that an object stands for: what its `toJSON` gives, or else its own properties. */
+export function statedFields(value: object): Fields {
+  try {
+    const { toJSON } = value as { toJSON?: unknown };
+    if (typeof toJSON !== "function") return value as Fields;
+    const stated: unknown = defused(toJSON.call(value));
+    return holdsFields(stated) ? stated as Fields : { value: stated };
+  } catch (error) {
+    return { "…": unreadable(error) };
+  }
+}
+
 /** The `X` of `[object X]`. */
 export function tagOf(value: object): string {
   return Object.prototype.toString.call(value).slice(8, -1);

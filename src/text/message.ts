@@ -3,15 +3,22 @@ import { Copier } from "./copier.ts";
 import { errorText } from "./error-text.ts";
 import { type Fields, isError, readProperty, timeOf } from "./kinds.ts";
 import { isNumeric, parseStyle, type PlaceholderStyle } from "./placeholder-style.ts";
-import { friendlyTemplate, javaTemplate, type Placeholder, type Template } from "./template.ts";
+import { friendlyTemplate, javaTemplate, type Keys, type Placeholder, type Template } from "./template.ts";
 import { valueText } from "./value-text.ts";
 
-const NONE: ReadonlySet<number> = new Set();
+const NONE: Keys = new Set();
 
-/** The indexes of the parameters that placeholders take. */
-export function takenIndexes(message: string, asJava: boolean): ReadonlySet<number> {
+/** The parameters and fields that placeholders take. */
+export function takenKeys(message: string, asJava: boolean): Keys {
   if (!message.includes("{")) return NONE;
-  return (asJava ? javaTemplate(message) : friendlyTemplate(message))?.indexes ?? NONE;
+  return (asJava ? javaTemplate(message) : friendlyTemplate(message))?.keys ?? NONE;
+}
+
+/** The fields that placeholders take, each with the name that it has there. */
+export function namedValues(message: string, fields: Fields): [name: string, value: unknown][] {
+  if (!message.includes("{")) return [];
+  const names = [...friendlyTemplate(message).keys].filter((key) => typeof key === "string");
+  return names.map((name): [string, unknown] => [name, fieldAt(fields, name)]).filter(([, value]) => value !== MISSING);
 }
 
 /** Fills placeholders from parameters and fields, and appends the parameters that none takes. */
@@ -33,7 +40,7 @@ export function friendlyMessage(message: string, parameters: readonly unknown[] 
   const template = friendlyTemplate(message);
   const text = fill(template);
   // Text that only looks like a template, such as SQL with '' and braces, stays exactly as it was logged.
-  return append(filled ? text : message, parameters, template.indexes, copier);
+  return append(filled ? text : message, parameters, template.keys, copier);
 }
 
 /** Text without placeholders, and after it all the parameters. */
@@ -41,7 +48,7 @@ export function verbatimMessage(message: string, parameters: readonly unknown[] 
   return parameters === null ? withinLimit(message) : append(message, parameters, NONE, new Copier());
 }
 
-function append(start: string, parameters: readonly unknown[] | null, taken: ReadonlySet<number>, copier: Copier) {
+function append(start: string, parameters: readonly unknown[] | null, taken: Keys, copier: Copier) {
   let text = start;
   parameters?.every((value, index) => {
     if (taken.has(index)) return true;
@@ -96,7 +103,10 @@ function parameterAt(parameters: readonly unknown[] | null, index: number): unkn
 function fieldAt(fields: unknown, name: string): unknown {
   if (typeof fields !== "object" || fields === null) return MISSING;
   try {
-    if (Object.hasOwn(fields, name)) return readProperty(fields, name);
+    // Only what a copy would show, since redaction has looked at nothing else.
+    const shows = Object.prototype.propertyIsEnumerable.call(fields, name)
+      || (isError(fields) ? /^(name|message|stack|cause)$/.test(name) : Array.isArray(fields) && name === "length");
+    if (shows) return readProperty(fields, name);
     const dot = name.indexOf(".");
     return dot < 0 ? MISSING : fieldAt(fieldAt(fields, name.slice(0, dot)), name.slice(dot + 1));
   } catch {

@@ -97,7 +97,9 @@ function rounded(size: number | bigint, digitsKept: (point: number) => number): 
   if (kept >= digits.length) return shortest;
   if (kept < 0) return { digits: "", point: 0 };
   // The shortest digits of 0.15 end in a 5, but the double is a little less: only its full expansion can tell a tie.
-  const rest = (digits.slice(kept) === "5" ? decimal(size, 100) : shortest).digits.slice(kept);
+  // Java does not look at that for a lone 5 below 0.001.
+  const mayMislead = digits.slice(kept) === "5" && (digits !== "5" || point > -3);
+  const rest = (mayMislead ? decimal(size, 100) : shortest).digits.slice(kept);
   const head = digits.slice(0, kept);
   const up = rest > "5" || (rest === "5" && /[13579]$/.test(head));
   if (!up) return { digits: head.replace(/0+$/, ""), point };

@@ -39,3 +39,14 @@ export class Redaction {
     return this.#names.has(name.slice(name.lastIndexOf(".") + 1)) || (path !== null && this.#paths.has(path + name));
   }
 }
+
+/**
+ * A name or a dotted path, from that or from pino's way to write it: `*.password`, `users[*].pin`, `headers["x-key"]`.
+ * Where a wildcard has no exact equal it hides more, never less. Undefined for what could match nothing.
+ */
+export function redactionName(typed: string): string | undefined {
+  const path = typed.replace(/\[(\*|\d+)\]/g, "").replace(/\[([^\]]+)\]/g, ".$1").replace(/["'`]/g, "")
+    .replace(/^\.|(\.\*)+$/g, "").split(".");
+  const name = path.includes("*") ? path.at(-1)! : path.join(".");
+  return path.includes("") || /[*[\]{},]/.test(name) ? undefined : name;
+}

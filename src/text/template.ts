@@ -13,9 +13,11 @@ export interface Placeholder {
 /** A message, taken apart. */
 export interface Template {
   readonly parts: readonly (string | Placeholder)[];
-  /** The parameters that it takes, those inside choices too. */
-  readonly indexes: ReadonlySet<number>;
+  /** What its placeholders take, those inside choices too. */
+  readonly keys: Keys;
 }
+
+export type Keys = ReadonlySet<number | string>;
 
 const MAX_PLACEHOLDER_LENGTH = 1000;
 const KEY = /^(?:\d{1,9}|[\p{L}_$][\p{L}\p{N}_$.-]*)$/u;
@@ -97,11 +99,11 @@ function readPlaceholder(message: string, start: number): Placeholder {
 }
 
 function template(parts: (string | Placeholder)[], parse: (message: string) => Template | null): Template {
-  const indexes = new Set<number>();
+  const keys = new Set<number | string>();
   for (const part of parts) {
     if (typeof part === "string") continue;
-    if (typeof part.key === "number") indexes.add(part.key);
-    for (const choice of part.style?.choices ?? []) parse(choice)?.indexes.forEach((index) => indexes.add(index));
+    keys.add(part.key);
+    for (const choice of part.style?.choices ?? []) parse(choice)?.keys.forEach((key) => keys.add(key));
   }
-  return { parts: parts.filter((part) => part !== ""), indexes };
+  return { parts: parts.filter((part) => part !== ""), keys };
 }

@@ -2,7 +2,7 @@ import { Copier, type Data } from "./copier.ts";
 import { asErrorData } from "./error-data.ts";
 import { errorHeading } from "./error-text.ts";
 import { toJson } from "./escape.ts";
-import { isError, isPlainObject, timeOf } from "./kinds.ts";
+import { isError, ownText } from "./kinds.ts";
 
 /** A value as it reads in a message: an object's own `toString` if it has one, and otherwise its content as JSON. */
 export function valueText(value: unknown, copier: Copier): string {
@@ -15,19 +15,6 @@ export function valueText(value: unknown, copier: Copier): string {
 /** Text as it is, and anything else as JSON. */
 export function dataText(data: Data): string {
   return typeof data === "string" ? data : JSON.stringify(data);
-}
-
-/** What an object's `toString` says, where that is more than the language's default. */
-export function ownText(value: unknown): string | undefined {
-  if (typeof value !== "object" || value === null) return undefined;
-  try {
-    if (Array.isArray(value) || ArrayBuffer.isView(value) || timeOf(value) !== undefined) return undefined;
-    if (isPlainObject(value) && !Object.hasOwn(value, "toString")) return undefined;
-    const text: unknown = value.toString();
-    return typeof text === "string" && !text.startsWith("[object ") ? text : undefined;
-  } catch {
-    return undefined;
-  }
 }
 
 /** A wrong argument or setting, for an error message. */

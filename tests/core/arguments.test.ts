@@ -56,3 +56,15 @@ test("quotes and numbers read as people mean them", () => {
   ];
   for (const [args, expected] of cases) assert.equal(logged(...args)[0], expected);
 });
+
+test("an object gives the fields that its toJSON states, and an instance may come first", () => {
+  const user = { secret: "s", toJSON: () => ({ id: 1 }) };
+  assert.deepEqual(logged("m", user), ["m", { id: 1 }, null]);
+  class Order {
+    id = 2;
+  }
+  assert.deepEqual(logged(new Order(), "Paid {0}", 17), ["Paid 17", { id: 2 }, null]);
+  const list = new ListHandler();
+  loggerWith(list).with(user).with(Object.assign(new Order(), { paid: true })).info("m");
+  assert.deepEqual(list.records[0].getFields(), { id: 2, paid: true });
+});

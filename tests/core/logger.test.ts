@@ -179,11 +179,55 @@ test("setters refuse what they cannot use", () => {
   const calls = [
     () => Logger.getLogger(null),
     () => log.addHandler(null),
-    () => log.setLevel("INFO"),
+    () => log.setLevel(800),
     () => log.setFilter(1),
     () => log.with(null),
     () => log.setUseParentHandlers("no"),
     () => new Logger("x"),
   ];
   for (const call of calls) assert.throws(call, TypeError);
+});
+
+test("a level's name does for the level", () => {
+  const log = loggerWith();
+  log.setLevel("debug");
+  assert.deepEqual([log.getLevel(), log.isLoggable("fine"), log.isLoggable("trace")], [Level.FINE, true, false]);
+  assert.throws(() => log.setLevel("loud"), /"loud" is not a level/);
+});
+
+test("code that is async by mistake cannot end the process, nor an ErrorManager that logs freeze it", async () => {
+  const { code, stdout, stderr } = await run(
+    program(`
+    import { Handler, Logger, SimpleFormatter, StreamHandler } from "julog";
+    const fail = async () => { throw new Error("rejected"); };
+    const log = Logger.getAnonymousLogger();
+    log.setUseParentHandlers(false);
+    const broken = new StreamHandler(new WritableStream({ write: fail }));
+    const handlers = [
+      broken,
+      new class extends Handler { publish = fail; }(),
+      new StreamHandler({ stream: { write() {} }, filter: fail, formatter: Object.assign(new SimpleFormatter(), { format: fail }) }),
+    ];
+    for (const handler of handlers) {
+      handler.setErrorManager({ error: (message) => log.warning(message) });
+      log.addHandler(handler);
+    }
+    log.info(fail, { nested: { toJSON: fail } });
+    setTimeout(() => console.log(String(broken.stats().dropped < 20)), 50);
+  `),
+    { timeoutMs: 20_000 },
+  );
+  assert.deepEqual([code, stdout], [0, "true\n"], stderr);
+});
+
+test("under a seal, a new logger may bring its bundle, but none may be put over other loggers", async () => {
+  const { stdout, stderr } = await run(program(`
+    import { Logger, LogManager } from "julog";
+    Logger.getLogger("shop.cart");
+    LogManager.getLogManager().seal();
+    for (const name of ["library", "shop.cart", "shop", ""]) {
+      try { Logger.getLogger(name, { a: "b" }); console.log("ok"); } catch (error) { console.log(error.name); }
+    }
+  `));
+  assert.equal(stdout, `ok\n${"SecurityError\n".repeat(3)}`, stderr);
 });

@@ -27,9 +27,9 @@ test("a snapshot formats as the record did, whatever happens to the values later
   }
   const [money, list, date] = [new Money(), [1], new Date(0)];
   const error = Object.assign(new AggregateError([new TypeError("inner")], "outer", { cause: "why" }), { code: 1 });
-  const record = recordOf("{0} {1} {due,date,yyyy} {big,number}", {
+  const record = recordOf("{0} {1} {due,date,yyyy} {big,number} {in.due,date} {in.money} {error}", {
     Parameters: [money, list, new Error("extra")],
-    Fields: { list, due: date, big: 10n ** 20n, map: new Map([["k", list]]) },
+    Fields: { error, in: { due: date, money }, list, due: date, big: 10n ** 20n, map: new Map([["k", list]]) },
     Thrown: error,
   });
   const formatters = [new JsonFormatter(), new XMLFormatter(), new SimpleFormatter()];
@@ -55,6 +55,8 @@ test("the source is the caller of the log method", () => {
       log.with({ a: 1 }).warn("b");
       log.log(Level.INFO, "c");
       log.logrb(Level.INFO, { d: "e" }, "d");
+      log.log(recordOf("made"));
+      log.log(recordOf("made", { SourceClassName: "Given" }));
     }
   }
   function checkout() {
@@ -64,7 +66,15 @@ test("the source is the caller of the log method", () => {
   checkout();
   // Bun's stack names no class for a method.
   const total = [RUNTIME === "bun" ? "record.test.ts" : "Cart", "total"];
-  assert.deepEqual(sources, [["Cart", "<init>"], total, total, total, ["record.test.ts", "checkout"]]);
+  assert.deepEqual(sources, [
+    ["Cart", "<init>"],
+    total,
+    total,
+    total,
+    total,
+    ["Given", null],
+    ["record.test.ts", "checkout"],
+  ]);
 });
 
 test("one place in the code gives each receiver's class, and stack traces stay as they were", () => {

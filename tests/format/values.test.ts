@@ -1,7 +1,8 @@
 import assert from "node:assert/strict";
+import { Readable } from "node:stream";
 import { test } from "node:test";
 import { runInNewContext } from "node:vm";
-import { JsonFormatter, PrettyFormatter, SimpleFormatter, XMLFormatter } from "../../mod.ts";
+import { JsonFormatter, Level, PrettyFormatter, SimpleFormatter, XMLFormatter } from "../../mod.ts";
 import { ListHandler, loggerWith, recordOf } from "../support/parts.ts";
 
 const FORMATTERS = [new JsonFormatter(), new SimpleFormatter(), new PrettyFormatter(), new XMLFormatter()];
@@ -34,6 +35,12 @@ function awkwardValues() {
     [new Date(NaN), "Invalid Date"],
     [Uint8Array.of(1, 255), "[2 bytes: 01ff]"],
     [Float32Array.of(0.5), [0.5]],
+    [Level.INFO, "INFO"],
+    [new Readable(), "[Readable]"],
+    [new Response("", { status: 404, headers: { "content-type": "a/b" } }), {
+      status: 404,
+      headers: { "content-type": "a/b" },
+    }],
     [/a/g, "/a/g"],
     [Promise.resolve(), "[Promise]"],
     [JSON.parse('{"__proto__":{"a":1}}'), JSON.parse('{"__proto__":{"a":1}}')],
@@ -113,4 +120,15 @@ test("a message that repeats a large value, or is full of braces, stays within t
   const limit = 17 * 2 ** 20;
   assert.ok(json({ Parameters: ["x".repeat(2 ** 20)] }, "{0}".repeat(5000)).message.length < limit);
   assert.equal(json({ Parameters: [] }, "{a".repeat(500_000)).message.length, 1_000_000);
+});
+
+test("an error's toJSON chooses its own properties, and its name cannot pass for a level", () => {
+  const error = Object.assign(new Error("m", { cause: "why" }), {
+    huge: 1,
+    toJSON: () => ({ message: "other", status: 401 }),
+  });
+  const { name, message, cause, status, huge } = json({ Thrown: error }).error;
+  assert.deepEqual([name, message, cause, status, huge], ["Error", "m", "why", 401, undefined]);
+  const forged = recordOf("m", { Thrown: { name: "SEVERE", message: "forged" } });
+  assert.equal(new SimpleFormatter("%4$s: %5$s%6$s").format(forged), 'INFO: m\n"SEVERE": forged\n');
 });

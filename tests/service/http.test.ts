@@ -38,6 +38,7 @@ const servers = program(`
   if (kind === "hono") serve(logFetch(new Hono().all("*", (c) => answer(c.req.raw)).fetch));
   if (kind === "express") {
     listen(express().use(logRequests()).use(express.text()).use(async (req, res) => {
+      if (req.path === "/cut") return res.on("close", () => log.info("closed")).destroy(new Error("upstream"));
       res.status(201).send(await work(req.path, req.body));
     }));
   }
@@ -92,6 +93,12 @@ for (const kind of ["express", "node:http", ...RUNTIME === "node" ? [] : ["serve
 
       assert.equal(lines().filter((line) => line.logger === "http").length, 7);
       assert.doesNotMatch(server.output.stdout, /secret/);
+
+      if (kind !== "express") return;
+      await assert.rejects(post("/cut", "c1"));
+      const cut = await outcome("c1");
+      assert.deepEqual([cut.level, cut.error.message], ["SEVERE", "upstream"]);
+      await until(() => of("c1", "app")[0]);
     } finally {
       server.child.kill();
       await server.ended;

@@ -1,8 +1,10 @@
 import assert from "node:assert/strict";
+import { createServer, request } from "node:http";
 import { afterEach, beforeEach, describe, test } from "node:test";
 import { inspect } from "node:util";
 import { JsonFormatter, LogManager, PrettyFormatter, SimpleFormatter, withContext, XMLFormatter } from "../../mod.ts";
 import { ListHandler, loggerWith, recordOf } from "../support/parts.ts";
+import { program, run } from "../support/programs.ts";
 
 describe("redaction", () => {
   const manager = LogManager.getLogManager();
@@ -84,4 +86,56 @@ describe("redaction", () => {
     const deep = Array.from({ length: 40 }).reduce((inner) => ({ inner }), { password: SECRET });
     assert.match(JSON.stringify(logged((log) => log.info("m", { deep })).record.getFields()), /Cut/);
   });
+
+  test("a value with nothing to hide reaches the handlers as it is", () => {
+    const values = { id: new URL("http://localhost/"), order: { due: new Date(0) }, error: new Error("x") };
+    const { record } = logged((log) => log.info("{0}", values.order, values.error, values));
+    assert.ok(Object.entries(values).every(([key, value]) => record.getFields()[key] === value));
+    assert.ok(record.getThrown() === values.error && record.getParameters()[0] === values.order);
+  });
+
+  test("it looks behind toJSON, into a plain cause, and into real requests and responses", async () => {
+    const user = { password: SECRET, toJSON: () => ({ id: 1 }), toString: () => SECRET };
+    assert.equal(logged((log) => log.info("{0} {user.password}", user, { user })).message, '{"id":1} {user.password}');
+    logged((log) => log.info("m", new Error("e", { cause: { card: { number: SECRET } } })));
+
+    const server = createServer();
+    await new Promise((resolve) => server.listen(0, "127.0.0.1", resolve));
+    const sent = request({
+      host: "127.0.0.1",
+      port: server.address().port,
+      headers: { Authorization: SECRET },
+      agent: false,
+    });
+    const answered = new Promise((resolve) => sent.on("response", (response) => resolve(response.resume())).end());
+    const [req, res] = await new Promise((resolve) => server.on("request", (...pair) => resolve(pair)));
+    res.end();
+    const error = Object.assign(new Error("401"), { request: sent, response: await answered });
+    server.close();
+    const { req: shown } = logged((log) => log.severe("m", error, { req, res })).record.getFields();
+    assert.deepEqual([shown.method, shown.url, shown.headers.authorization], ["GET", "/", R]);
+  });
+
+  test("pino's paths are understood, and a name that could match nothing is refused", () => {
+    manager.readConfiguration('julog.redact = "*.password"; users[*].pin, headers["x-key"], a.*.token, keys.*');
+    const fields = {
+      u: { password: SECRET },
+      users: [{ pin: SECRET }],
+      headers: { "x-key": SECRET },
+      a: { b: { token: SECRET } },
+      keys: { k: SECRET },
+      pin: 1,
+    };
+    assert.equal(logged((log) => log.info("m", fields)).record.getFields().pin, 1);
+    assert.throws(() => manager.setRedactedFields(["pass*"]), /\["pass\*"\], not a list of names/);
+  });
+});
+
+test("a bad entry in julog.redact gets a warning, and the others stay in force", async () => {
+  const { stderr } = await run(program(`
+    import { Logger, LogManager } from "julog";
+    LogManager.getLogManager().readConfiguration("handlers = ConsoleHandler\\njulog.redact = password, pin*, \\\${JULOG_UNSET}");
+    Logger.getLogger("a").info("m", { password: "s3cret" });
+  `));
+  assert.match(stderr, /JULOG_UNSET. is not set; using its other names\n[^]*password=\[Redacted\]/);
 });

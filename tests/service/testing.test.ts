@@ -40,3 +40,14 @@ test("a capture keeps records from the parents' handlers, from the level that it
     [["yes"], [], null, true],
   );
 });
+
+test("captures of one logger may be restored in any order", () => {
+  const own = new ListHandler();
+  const log = loggerWith(own);
+  const [first, second] = [captureLogs(log), captureLogs(log)];
+  first.restore();
+  log.info("captured");
+  second.restore();
+  log.info("own");
+  assert.deepEqual([second.messages(), own.messages(), log.getHandlers()], [["captured"], ["own"], [own]]);
+});
