@@ -2,34 +2,36 @@ import { ErrorManager } from "../core/error-manager.ts";
 import { isExiting, onLifeEvent } from "../core/lifecycle.ts";
 import type { FileInfo, OpenFile } from "../ports/files.ts";
 import { startsWith } from "./encoded-text.ts";
-import { takeLock } from "./file-lock.ts";
+import { type FileLock, takeLock } from "./file-lock.ts";
 import type { FilePlan } from "./file-plan.ts";
 import { draftPath, type FileSet } from "./file-set.ts";
 import { fileError, partsOf, quietly, readRange, removeIfThere, withFile, writeAll } from "./file-tools.ts";
 import type { PatternFile } from "./pattern-files.ts";
 import { periodOf } from "./period.ts";
-import { filesOfPlan } from "./retention.ts";
+import { filesOfPlan, SILENCE_MS } from "./retention.ts";
 import type { Report } from "./target.ts";
 
 /** A gzip member ends with the checksum and the length of its content. */
 const TRAILER_BYTES = 8;
 
 /**
- * Gzips a set's rotated files, one at a time, between the program's other work. A file is read through its handle, so
+ * Gzips the rotated files of a set, and of those that nobody holds, one at a time, between the program's other work. A file is read through its handle, so
  * rotations can move it meanwhile. It is removed only once the whole `.gz` is on the disk under the name that fits then.
  */
 export class Compressor {
   readonly #plan: FilePlan;
   readonly #set: FileSet;
   readonly #report: Report;
+  readonly #afterWork: () => void;
   #isRunning = false;
   /** The ids of files to leave alone until the next start. */
   readonly #passedOver = new Set<string>();
 
-  constructor(plan: FilePlan, set: FileSet, report: Report) {
+  constructor(plan: FilePlan, set: FileSet, report: Report, afterWork: () => void) {
     this.#plan = plan;
     this.#set = set;
     this.#report = report;
+    this.#afterWork = afterWork;
   }
 
   /** The work goes on after the handler is closed: a short job would otherwise never see a file compressed. */
@@ -40,7 +42,13 @@ export class Compressor {
     this.#run();
   }
 
+  /** Whether the file is yet to be compressed, here or by its own writer. */
+  awaits(file: PatternFile): boolean {
+    return this.#isRotated(file) && (file.unique !== this.#set.unique || !this.#passedOver.has(file.info.id));
+  }
+
   async #run(): Promise<void> {
+    let hasTried = false;
     let path = this.#plan.pattern.base;
     const fail = (error: unknown) =>
       this.#report("A file stays uncompressed", fileError("compress", path, error), ErrorManager.GENERIC_FAILURE);
@@ -51,6 +59,7 @@ export class Compressor {
           // The folder is listed again only when a rotation has made the list stale.
           if (i > 0 && !this.#isAsListed(file)) break;
           path = file.path;
+          hasTried = true;
           if (!await this.#compress(file).catch(fail)) this.#passedOver.add(file.info.id);
         }
       }
@@ -58,15 +67,16 @@ export class Compressor {
       fail(error);
     }
     this.#isRunning = false;
+    if (hasTried) this.#afterWork();
   }
 
-  /** The set's plain files that are no longer written, the newest last. */
+  /** The plain files that are no longer written, the newest last. */
   #rotated(): PatternFile[] {
     return filesOfPlan(this.#plan).filter((file) => this.#isRotated(file));
   }
 
-  #isRotated({ unique, compressed, generation, date }: PatternFile): boolean {
-    if (unique !== this.#set.unique || compressed) return false;
+  #isRotated({ compressed, generation, date }: PatternFile): boolean {
+    if (compressed) return false;
     return generation > 0 || !["", this.#set.period, periodOf(Date.now(), this.#plan)].includes(date);
   }
 
@@ -75,6 +85,10 @@ export class Compressor {
   }
 
   async #compress(file: PatternFile): Promise<boolean> {
+    // A live writer compresses its own files.
+    const probe = this.#borrowLock(file);
+    if (probe === null) return false;
+    probe?.release();
     const { files, mode } = this.#plan;
     const draft = draftPath(this.#set.lockPath());
     const discard = () => quietly(() => files.remove(draft));
@@ -98,6 +112,13 @@ export class Compressor {
     }
   }
 
+  /** The lock of the file's set. Undefined if this handler has it anyway, and null if another does. */
+  #borrowLock({ unique }: PatternFile): FileLock | null | undefined {
+    if (unique === this.#set.unique && this.#set.isHeld()) return undefined;
+    const { files, pattern, count } = this.#plan;
+    return takeLock(files, pattern.lockPath(unique, count), SILENCE_MS);
+  }
+
   /** Returns the trailer of what it copied. */
   async #copy(path: string, target: OpenFile): Promise<Uint8Array> {
     const source = this.#plan.files.open(path, "read");
@@ -116,12 +137,12 @@ export class Compressor {
     const { files } = this.#plan;
     // A later owner of the set has removed the draft, and does the work itself.
     if (files.stat(draft) === null) return false;
-    const borrowed = this.#set.isHeld() ? undefined : takeLock(files, this.#set.lockPath(), Infinity);
+    const borrowed = this.#borrowLock(file);
     if (borrowed === null) return false;
     try {
       const path = this.#isAsListed(file)
         ? file.path
-        : this.#rotated().find(({ info }) => isSame(info, file.info))?.path;
+        : this.#rotated().find(({ unique, info }) => unique === file.unique && isSame(info, file.info))?.path;
       if (path === undefined || (files.stat(`${path}.gz`) === null) !== (earlier === undefined)) return false;
       const isThere = earlier?.length === TRAILER_BYTES
         && startsWith(withFile(files.open(draft, "read"), trailerOf), earlier);

@@ -13,7 +13,7 @@ export interface FileHandlerOptions extends HandlerOptions {
   pattern?: string;
   /** The size at which a file is rotated, in bytes or as text such as `"10MB"`. 0, the default, is no limit. */
   limit?: number | string;
-  /** How many generations to keep; with `%d`, of each date. 1 by default. */
+  /** How many generations to keep; with `%d`, of each date. By default 1, or no end where `%d`, `maxAge` or `maxTotalSize` ask for history. */
   count?: number;
   /** Whether to continue the newest file. By default false, unless files are rotated by time. */
   append?: boolean;
@@ -75,7 +75,7 @@ const bufferSize: Kind<number> = {
 export const FILE_SETTINGS = {
   pattern: { kind: pattern, fallback: "%h/java%u.log", strict: true },
   limit: { kind: size, fallback: 0, using: "no limit" },
-  count: { kind: integer(1), fallback: 1 },
+  count: { kind: integer(1), fallback: null, using: "the default" },
   append: { kind: flag, fallback: null, using: "the default" },
   maxLocks: { kind: integer(1), fallback: 100 },
   interval: { kind: oneOf("hourly", "daily"), fallback: null, using: "the default" },

@@ -7,7 +7,10 @@ import { listPatternFiles, type PatternFile } from "./pattern-files.ts";
 import { folderOf } from "./pattern.ts";
 
 /** Deleting cannot be undone, so an owner that cannot be asked after gets far longer than its lease. */
-const SILENCE_MS = 24 * 3_600_000;
+export const SILENCE_MS = 24 * 3_600_000;
+
+/** A file that waits for gzip is counted at the least that it is likely to take, so that no archive goes for its sake. */
+const GZIPPED_SHARE = 1 / 20;
 
 /** The files that handlers with this plan can have made. */
 export function filesOfPlan({ files, pattern, count, maxLocks }: FilePlan): PatternFile[] {
@@ -18,11 +21,12 @@ export function filesOfPlan({ files, pattern, count, maxLocks }: FilePlan): Patt
 /**
  * Applies `maxAge` and `maxTotalSize` to `own` and to the sets that nobody holds. The files of live writers count
  * toward the total, and each of those writers deletes its own. Throws the first failure, after trying every file.
+ * `awaitsGzip` tells the files that are about to shrink.
  */
-export function deleteExpired(plan: FilePlan, own: FileSet): void {
+export function deleteExpired(plan: FilePlan, own: FileSet, awaitsGzip: (file: PatternFile) => boolean): void {
   if (plan.maxAge === 0 && plan.maxTotalSize === 0) return;
   const { files, pattern, count } = plan;
-  const expired = findExpired(plan, own.path());
+  const expired = findExpired(plan, own.path(), (file) => file.info.size * (awaitsGzip(file) ? GZIPPED_SHARE : 1));
   const failures: unknown[] = [];
   for (const unique of new Set(expired.map((file) => file.unique))) {
     try {
@@ -45,14 +49,14 @@ export function deleteExpired(plan: FilePlan, own: FileSet): void {
 }
 
 /** The oldest first, so that an interruption leaves no gap. */
-function findExpired(plan: FilePlan, inUse: string): PatternFile[] {
+function findExpired(plan: FilePlan, inUse: string, sizeOf: (file: PatternFile) => number): PatternFile[] {
   const all = filesOfPlan(plan);
   const others = all.filter(({ path }) => path !== inUse).sort((a, b) => a.info.modifiedMs - b.info.modifiedMs);
   const oldestMs = plan.maxAge === 0 ? -Infinity : Date.now() - plan.maxAge;
-  let excess = all.reduce((sum, { info }) => sum + info.size, 0) - (plan.maxTotalSize || Infinity);
-  return others.filter(({ info }) => {
-    const isExpired = excess > 0 || info.modifiedMs < oldestMs;
-    excess -= info.size;
+  let excess = all.reduce((sum, file) => sum + sizeOf(file), 0) - (plan.maxTotalSize || Infinity);
+  return others.filter((file) => {
+    const isExpired = excess > 0 || file.info.modifiedMs < oldestMs;
+    excess -= sizeOf(file);
     return isExpired;
   });
 }

@@ -42,7 +42,7 @@ export class RotatingTarget implements Target {
     this.#report = report;
     this.#retract = retract;
     this.#set = new FileSet(plan);
-    this.#compressor = plan.compress ? new Compressor(plan, this.#set, report) : null;
+    this.#compressor = plan.compress ? new Compressor(plan, this.#set, report, () => this.#expire()) : null;
     try {
       this.#start();
     } catch (error) {
@@ -284,9 +284,13 @@ export class RotatingTarget implements Target {
 
   #tidy(): void {
     this.#tidiedMs = Date.now();
-    const { base } = this.#plan.pattern;
-    this.#attempt("delete old logs in", base, ErrorManager.GENERIC_FAILURE, () => deleteExpired(this.#plan, this.#set));
     this.#compressor?.start();
+    this.#expire();
+  }
+
+  #expire(): void {
+    const expire = () => deleteExpired(this.#plan, this.#set, (file) => this.#compressor?.awaits(file) ?? false);
+    this.#attempt("delete old logs in", this.#plan.pattern.base, ErrorManager.GENERIC_FAILURE, expire);
   }
 
   #attempt(action: string, path: string, code: number, work: () => void): void {

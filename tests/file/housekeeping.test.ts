@@ -223,7 +223,7 @@ test("maxTotalSize deletes the oldest first, across restarts and dead writers, a
 test("each option is a properties key", async () => {
   const folder = tempFolder();
   plant(folder, "2020-01-01T00", 9 * DAY_MS);
-  plant(folder, "2020-01-01T01", 2 * DAY_MS, "x".repeat(2000));
+  plant(folder, "2020-01-01T01", 2 * DAY_MS, "x".repeat(40_000));
   plant(folder, "2020-01-01T02", DAY_MS);
   const keys = {
     pattern: `${folder}/%d`,
@@ -263,4 +263,33 @@ test("a pattern's files are listed without its count", () => {
     "1/2026-01-01/0",
     "1/2026-01-02/0",
   ]);
+});
+
+test("a large file that is yet to be gzipped pushes no archive out, and a departed writer's files are gzipped too", async () => {
+  const folder = tempFolder();
+  plant(folder, "0-2020-01-01.gz", 3 * DAY_MS, gzipSync("oldest\n"));
+  plant(folder, "1-2020-01-02", 2 * DAY_MS);
+  plant(folder, "0-2020-01-03", DAY_MS, "a busy day\n".repeat(1000));
+  const handler = open(`${folder}/%u-%d`, { compress: true, maxTotalSize: 2000 });
+  const old = () => namesIn(folder).filter((name) => name.includes("2020")).join();
+  await until(() => old() === "0-2020-01-01.gz,0-2020-01-03.gz,1-2020-01-02.gz", old()).finally(() => handler.close());
+});
+
+test("once it is gzipped, a file counts at its real size", async () => {
+  const folder = tempFolder();
+  plant(folder, "2020-01-01.gz", 2 * DAY_MS, gzipSync(randomBytes(900)));
+  plant(folder, "2020-01-02", DAY_MS, randomBytes(1500));
+  const handler = open(`${folder}/%d`, { compress: true, maxTotalSize: 2000 });
+  const old = () => namesIn(folder).filter((name) => name.includes("2020")).join();
+  assert.equal(old(), "2020-01-01.gz,2020-01-02");
+  await until(() => old() === "2020-01-02.gz").finally(() => handler.close());
+});
+
+test("a limit with no count keeps every generation where retention or a date asks for history", () => {
+  for (const [pattern, options] of [["a.%g", { maxAge: "30d" }], ["a.%g", { maxTotalSize: "1GB" }], ["%d.%g", {}]]) {
+    const folder = tempFolder();
+    session(`${folder}/${pattern}`, { limit: 1, ...options }, ...range(5));
+    assert.deepEqual(linesOf(Object.values(contents(folder))).sort(), range(5));
+  }
+  assert.throws(() => open(`${tempFolder()}/a`, { limit: 1, compress: true }), /no file to compress; raise the count/);
 });
