@@ -55,6 +55,9 @@ function backslashProblem(key: string, { typed, value }: Property): string | und
   const lone = typed.replace(/\\(u[\da-f]{4}|[\\:=#! ])/gi, "");
   const isPath = /(pattern|spool|dir|directory|folder|file|path|url)$/i.test(key) || /^[a-z]\\?:\\/i.test(typed);
   if (!isPath || !lone.includes("\\")) return undefined;
-  return `${key.replace(JAVA_PACKAGE, "")} reads as ${shown(value)}, since a single backslash starts an escape; `
-    + "write the path with / or \\\\";
+  // A URL can hold a password.
+  const reading = /url|passw|secret|token/i.test(key) ? "is misread" : `reads as ${shown(value)}`;
+  return `${
+    key.replace(JAVA_PACKAGE, "")
+  } ${reading}, since a single backslash starts an escape; write / or \\\\ for it`;
 }

@@ -1,14 +1,16 @@
 import { Level } from "../core/level.ts";
-import { inBackground } from "../core/lifecycle.ts";
+import { announce, inBackground } from "../core/lifecycle.ts";
 import { LogRecord } from "../core/log-record.ts";
 import type { Logger } from "../core/logger.ts";
 import { runtime } from "../core/runtime.ts";
+import { FileHandler } from "../file/file-handler.ts";
 import type { Signal } from "../ports/runtime.ts";
 import { attachedHandlers, drained, flushHandler } from "./closing.ts";
 import { closeAll } from "./running.ts";
 
-/** For each of flushing and closing. A user's handler may never answer, and the signal must still end the process. */
-const PATIENCE_MS = { flush: 2000, close: 11_000 };
+/** A user's handler may never answer, and the signal must still end the process. julog's own give up after 10 s. */
+const PATIENCE_MS = 11_000;
+const LEAST_FOR_CLOSING_MS = 1000;
 
 let stopSignals: (() => void) | undefined;
 let stopUncaught: (() => void) | undefined;
@@ -27,10 +29,14 @@ export function shutdownOnSignals(): () => void {
   const end = async (signal: Signal) => {
     // A second signal now ends the process at once.
     stop();
-    // The program runs on while queues drain, so files stay open for as long as that takes.
-    await drainedWithin(PATIENCE_MS.flush);
+    // The program runs on and logs while queues drain, so each handler stays open for as long as it can.
+    const deadlineMs = Date.now() + PATIENCE_MS;
+    await drainedWithin(PATIENCE_MS);
+    closeAll((handler) => !(handler instanceof FileHandler));
+    await drainedWithin(Math.max(deadlineMs - Date.now(), LEAST_FOR_CLOSING_MS));
     closeAll();
-    await drainedWithin(PATIENCE_MS.close);
+    // No runtime does this for a signal, and it is where losses are summed up.
+    announce("exit");
     runtime.raise(signal);
   };
   const stop = () => {

@@ -3,6 +3,7 @@
 import { withControl } from "../core/control.ts";
 import { warn } from "../core/diagnostics.ts";
 import { refreshGlobals } from "../core/global-settings.ts";
+import type { Handler } from "../core/handler.ts";
 import { type PropertyStore, setPropertyStore, withPropertyStore } from "../core/property-store.ts";
 import { flag } from "../core/setting-kinds.ts";
 import { readNamed } from "../core/settings.ts";
@@ -61,10 +62,10 @@ export function takeInNewClasses(): void {
   if (current !== undefined && !loading && !shutDown) apply(current, "update");
 }
 
-export function closeAll(): void {
+export function closeAll(which?: (handler: Handler) => boolean): void {
   endWatch();
   shutDown = true;
-  tree.closeAll();
+  tree.closeAll(which);
 }
 
 function enact(given: Source, source: Source, mode: Mode): void {

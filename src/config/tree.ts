@@ -47,8 +47,10 @@ export class Tree {
   }
 
   /** The handlers stay on their loggers, so that a late record is reported by them and does not vanish. */
-  closeAll(): void {
-    this.#close(new Set([...attachedHandlers(), ...[...this.#made.values()].map(({ handler }) => handler)]));
+  closeAll(which: (handler: Handler) => boolean = () => true): void {
+    this.#close(
+      new Set([...attachedHandlers(), ...[...this.#made.values()].map(({ handler }) => handler)].filter(which)),
+    );
   }
 
   #setLevels(plan: Plan, mode: Mode): void {

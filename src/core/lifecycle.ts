@@ -35,19 +35,20 @@ export function inBackground(delayMs: number, action: () => void): () => void {
   return () => clearTimeout(timer);
 }
 
-function subscribe(event: LifeEvent): Subscription {
-  const listeners = new Set<() => void>();
-  const stop = runtime.on(event, () => {
-    if (event === "exit") exiting = true;
-    for (const listener of [...listeners]) {
-      try {
-        withControl(listener);
-      } catch (error) {
-        warn(`A handler failed at ${event}`, error);
-      }
+/** Tells the listeners of an event. */
+export function announce(event: LifeEvent): void {
+  if (event === "exit") exiting = true;
+  for (const listener of [...subscriptions.get(event)?.listeners ?? []]) {
+    try {
+      withControl(listener);
+    } catch (error) {
+      warn(`A handler failed at ${event}`, error);
     }
-  });
-  const subscription = { listeners, stop };
+  }
+}
+
+function subscribe(event: LifeEvent): Subscription {
+  const subscription = { listeners: new Set<() => void>(), stop: runtime.on(event, () => announce(event)) };
   subscriptions.set(event, subscription);
   return subscription;
 }

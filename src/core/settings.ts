@@ -131,7 +131,9 @@ function configured(owners: readonly string[], name: string, setting: Setting<un
     problem = mismatch(label, setting, typed);
   } catch (error) {
     if (strict && !(error instanceof RangeError)) throw error;
-    problem = `${label}: ${errorSummary(error)}`;
+    // In a secret, what does not look like a variable's name is more likely a part of the secret.
+    const cause = errorSummary(error);
+    problem = `${label}: ${setting.secret ? cause.replace(/\$\{(?![A-Z_]+\})[^}]*\}/g, "${…}") : cause}`;
   }
   if (strict) throw new SettingError(problem, property);
   const value = setting.salvage?.(property.value) ?? fallback();

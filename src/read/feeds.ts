@@ -24,8 +24,13 @@ export function fileSources(io: ReadIO, names: readonly string[], following = fa
       throw new LogIOError(`Cannot read ${shown(name)}: ${errorSummary(error)}`, details);
     }
     const cause = /%[gud]/i.test(name) ? "no file matches the pattern" : "there is no such file or folder";
-    throw new LogIOError(`Cannot read ${shown(name)}: ${cause}`, { code: "ENOENT", path: name });
+    throw new LogIOError(`Cannot read ${shown(masked(name))}: ${cause}`, { code: "ENOENT", path: masked(name) });
   });
+}
+
+/** A mistyped database URL ends up here, taken for a path. */
+function masked(name: string): string {
+  return name.replace(/:.*@/s, ":…@").replace(/((?:password|token)=).*/is, "$1…");
 }
 
 /** The logs that there are now, oldest first. Files that hold none are reported. */

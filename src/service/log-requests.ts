@@ -12,6 +12,8 @@ export interface NodeRequest {
   originalUrl?: string;
   /** By their names in lower case. */
   headers: Record<string, unknown>;
+  /** The connection. */
+  socket?: { destroyed: boolean };
   /** Calls the request's listeners. */
   emit(event: string | symbol, ...args: unknown[]): boolean;
 }
@@ -24,8 +26,8 @@ export interface NodeResponse {
   headersSent: boolean;
   /** Sets a header. */
   setHeader(name: string, value: string): unknown;
-  /** The error that the server destroyed it with, if it did. */
-  errored?: unknown;
+  /** Breaks the response off. */
+  destroy(error?: Error): unknown;
   /** Calls the response's listeners. */
   emit(event: string | symbol, ...args: unknown[]): boolean;
   /** Listens for the end of the response, or of its connection. */
@@ -51,7 +53,12 @@ export function logRequests(
     const context = { requestId: log.id };
     if (idHeader !== null && !response.headersSent) response.setHeader(idHeader, log.id);
     response.once("finish", () => log.answered(response.statusCode));
-    response.once("close", () => response.errored ? log.threw(response.errored) : log.aborted());
+    response.once("close", () => log.aborted());
+    const { destroy } = response;
+    response.destroy = (error) => {
+      if (error && !request.socket?.destroyed) log.threw(error);
+      return destroy.call(response, error);
+    };
     // Their events come from the connection, which is outside the context.
     for (const emitter of [request, response]) {
       const { emit } = emitter;

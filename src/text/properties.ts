@@ -9,8 +9,10 @@ export interface Property {
 
 /** A properties text has a `\u` that four hexadecimal digits do not follow. */
 export class PropertiesSyntaxError extends SyntaxError {
-  constructor(readonly line: number, typed: string) {
-    super(`"${typed}" is no \\uXXXX escape; write a backslash as \\\\, or a path with /`);
+  constructor(readonly line: number) {
+    super( // The text is not quoted, since it may be part of a password.
+      `a \\u is no \\uXXXX escape; write a backslash as \\\\, or a path with /`,
+    );
   }
 }
 
@@ -46,9 +48,9 @@ function continues(line: string): boolean {
 }
 
 function unescape(text: string, line: number): string {
-  return text.replace(/\\(u.{0,4}|.)/gs, (typed, escape: string) => {
+  return text.replace(/\\(u.{0,4}|.)/gs, (_, escape: string) => {
     if (escape[0] !== "u") return ESCAPES[escape] ?? escape;
-    if (!/^u[\da-f]{4}$/i.test(escape)) throw new PropertiesSyntaxError(line, typed);
+    if (!/^u[\da-f]{4}$/i.test(escape)) throw new PropertiesSyntaxError(line);
     return String.fromCharCode(parseInt(escape.slice(1), 16));
   });
 }

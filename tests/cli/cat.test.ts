@@ -194,3 +194,14 @@ test("reads a rotating set that the installed JDK has just written", {
     );
   }
 });
+
+test("a folder with no log says so, and a mistyped URL is not shown with its password", async () => {
+  const cwd = folderWith({});
+  const sources = [".", "postgres:/u:s3cret@db/shop", "URL=mysql://db/shop?password=s3cret"];
+  const [empty, ...mistyped] = await Promise.all(sources.map((source) => julog(["cat", source], { cwd })));
+  assert.deepEqual([empty.stdout, empty.code, /found no log/.test(empty.stderr)], ["", 0, true]);
+  assert.deepEqual(
+    mistyped.map(({ code, stderr }) => [code, /Cannot read/.test(stderr), /s3cret/.test(stderr)]),
+    Array(2).fill([1, true, false]),
+  );
+});

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
-import { copyFileSync, existsSync, writeFileSync } from "node:fs";
+import { copyFileSync, existsSync, readFileSync, writeFileSync } from "node:fs";
 import process from "node:process";
 import { test } from "node:test";
 import { commandFor, program, run, RUNTIME, start, tempFolder } from "../support/programs.ts";
@@ -143,3 +143,54 @@ for (const [args, message, expected] of crashes) {
     assert.deepEqual(found, [`<message>${message}<`, "<message>Error: boom<"]);
   });
 }
+
+test("while a slow handler drains after a signal, a file still takes every record, and the other's losses are summed up", async () => {
+  const cwd = tempFolder();
+  const app = start(
+    program(`
+    import { writeSync } from "node:fs";
+    import { FileHandler, Logger, LogManager, SimpleFormatter, StreamHandler } from "julog";
+    const log = Logger.getLogger("shop");
+    log.setUseParentHandlers(false);
+    log.addHandler(new FileHandler({ pattern: "a.log", formatter: new SimpleFormatter("%5$s%n") }));
+    log.addHandler(new StreamHandler({ write() {}, close: () => new Promise((resolve) => finish = resolve) }));
+    LogManager.getLogManager().shutdownOnSignals();
+    let [count, late, finish] = [0, 0];
+    setInterval(() => {
+      log.info(String(++count));
+      writeSync(1, count + "\\n");
+      if (finish && ++late === 5) finish();
+    }, 5);
+  `),
+    { cwd },
+  );
+  await app.printed("2\n");
+  app.child.kill("SIGTERM");
+  const { signal, stdout, stderr } = await app.ended;
+  assert.deepEqual([signal, readFileSync(`${cwd}/a.log`, "utf8")], ["SIGTERM", stdout]);
+  assert.match(stderr, /4 more like this: .*after the handler was closed/);
+});
+
+test("no warning about a configuration shows a password", async () => {
+  const lines = [
+    "url = postgres://u:s3cret@127.0.0.1:1/db?sslrootcert=C:\\certs",
+    "password = C:\\s3cret",
+    "password = a${s3cret}",
+    "password = \\us3cret",
+  ];
+  const { stderr } = await run(
+    program(`
+    import { LogManager } from "julog";
+    import { JDBCLogHandler } from "julog/jdbc";
+    LogManager.getLogManager().register("JDBCLogHandler", JDBCLogHandler);
+    for (const line of ${JSON.stringify(lines)}) {
+      try {
+        LogManager.getLogManager().readConfiguration("handlers = JDBCLogHandler\\nJDBCLogHandler.url = jdbc:sqlite:a.db\\nJDBCLogHandler." + line);
+      } catch (error) { console.error(error.message); }
+    }
+  `),
+    { cwd: tempFolder() },
+  );
+  assert.match(stderr, /url is misread[^]*password is misread[^]*is not set[^]*no .uXXXX escape/);
+  assert.doesNotMatch(stderr, /s3cr/);
+});
