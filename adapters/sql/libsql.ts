@@ -32,6 +32,11 @@ export function libsqlDialect(url: string, login: Login = {}): Dialect {
 export function sqliteDialect(url: string, login: Login, readOnly: boolean): Dialect {
   const place = placeOf(url, login);
   return linkDialect({
+    address: "url" in place
+      ? place.url.replace(/^https?/, "libsql")
+      : place.path === MEMORY
+      ? null
+      : `file:${place.path}`,
     Adapter: SqliteAdapter,
     Compiler: SqliteQueryCompiler,
     Introspector: SqliteIntrospector,

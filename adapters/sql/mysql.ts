@@ -57,6 +57,7 @@ export function mysqlDialect(url: string, login: Login = {}): Dialect {
   };
   parameters.refuseUnusedSecurity();
   return linkDialect({
+    address: `mysql://${options.socketPath ?? `${options.host.toLowerCase()}:${port ?? 3306}`}/${database ?? ""}`,
     Adapter: MysqlAdapter,
     Compiler: MysqlQueryCompiler,
     Introspector: MysqlIntrospector,

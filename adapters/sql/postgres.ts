@@ -43,7 +43,15 @@ export function postgresDialect(url: string, login: Login = {}): Dialect {
   };
   parameters.choose("gssencmode", { disable: true, allow: true, prefer: true });
   parameters.refuseUnusedSecurity();
+  const env = (name: string) => runtime.env(name) || undefined;
+  const places = hosts.map(({ host, port }) =>
+    `${host || (env("PGHOST") ?? "localhost")}:${port ?? env("PGPORT") ?? 5432}`
+  );
+  const path = [database ?? env("PGDATABASE") ?? user ?? env("PGUSER") ?? "", session.search_path ?? []].flat().join(
+    "/",
+  );
   return linkDialect({
+    address: `postgres://${places.sort().join().toLowerCase()}/${path}`,
     Adapter: PostgresAdapter,
     Compiler: PostgresQueryCompiler,
     Introspector: PostgresIntrospector,

@@ -1,5 +1,5 @@
 import { Level } from "../core/level.ts";
-import { announce, inBackground } from "../core/lifecycle.ts";
+import { announce, inBackground, setCrashRecordDue } from "../core/lifecycle.ts";
 import { LogRecord } from "../core/log-record.ts";
 import type { Logger } from "../core/logger.ts";
 import { runtime } from "../core/runtime.ts";
@@ -51,14 +51,25 @@ export function shutdownOnSignals(): () => void {
 
 export function logUncaughtErrors(logger: Logger): () => void {
   stopUncaught?.();
-  return stopUncaught = runtime.onUncaught((error, isRejection) => {
+  setCrashRecordDue(true);
+  const stopListening = runtime.onUncaught((error, isRejection) => {
     // Made here, so that a thrown value that is no Error is still the record's thrown, and julog is not its source.
     const record = new LogRecord(Level.SEVERE, isRejection ? "Unhandled rejection" : "Uncaught error");
     record.setLoggerName(logger.getName());
     record.setThrown(error);
     logger.log(record);
     flushAll();
+    setCrashRecordDue(false);
+    announce("crash");
+    setCrashRecordDue(stopUncaught === stop);
   });
+  const stop = () => {
+    stopListening();
+    if (stopUncaught !== stop) return;
+    stopUncaught = undefined;
+    setCrashRecordDue(false);
+  };
+  return stopUncaught = stop;
 }
 
 function flushAll(): void {

@@ -28,6 +28,17 @@ export function isExiting(): boolean {
   return exiting;
 }
 
+let crashRecordDue = false;
+
+/** True while a `crash` is still to be logged, and then announced again. Losses are better counted after that. */
+export function isCrashRecordDue(): boolean {
+  return crashRecordDue;
+}
+
+export function setCrashRecordDue(due: boolean): void {
+  crashRecordDue = due;
+}
+
 /** Calls `action` after `delayMs` if the process is still there; it does not keep it alive. Returns the way to cancel. */
 export function inBackground(delayMs: number, action: () => void): () => void {
   const timer = setTimeout(action, delayMs);

@@ -3,7 +3,7 @@ import { LogIOError } from "../core/errors.ts";
 import { watchEchoes } from "./echoes.ts";
 import type { Flavor, Sql, Statement } from "./flavor.ts";
 import { flavorOf } from "./flavors/families.ts";
-import { isLinked, type OwnQuery } from "./link-dialect.ts";
+import { type OwnQuery, partsOf } from "./link-dialect.ts";
 
 /** After the program has blocked its own event loop, an answer may have come and not yet been read. */
 const GRACE_MS = 50;
@@ -13,6 +13,8 @@ export class Database {
   readonly flavor: Flavor;
   /** Whether the dialect is one of julog's. */
   readonly linked: boolean;
+  /** Null if it is not known, as with another dialect. */
+  readonly address: string | null;
   readonly timeoutMs: number;
   readonly #db: Kysely<unknown>;
   readonly #opened: boolean;
@@ -24,7 +26,9 @@ export class Database {
     // A plugin that renames columns would rename julog's too.
     this.#db = "createDriver" in source ? new Kysely({ dialect: source }) : source.withoutPlugins();
     this.flavor = flavorOf(this.#db);
-    this.linked = isLinked(this.#db);
+    const parts = partsOf(this.#db);
+    this.linked = parts !== undefined;
+    this.address = parts?.address ?? null;
     this.timeoutMs = timeoutMs;
   }
 

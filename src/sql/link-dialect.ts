@@ -27,6 +27,8 @@ export interface DialectParts {
   readonly Compiler: new() => QueryCompiler;
   readonly Introspector: new(db: Kysely<unknown>) => DatabaseIntrospector;
   readonly mostLinks: number;
+  /** Tells this database from others, and holds no login. Null for one in memory. */
+  readonly address: string | null;
   /** The statements that begin a transaction, given such `modes` as `read only`. */
   begin(modes: string): string[];
   /** Makes a link, which may put off connecting until its first statement. An idle one keeps no process alive. */
@@ -36,11 +38,11 @@ export interface DialectParts {
 /** A query of julog's own. Kysely hands it to the connection as it is, and other dialects ignore the extras. */
 export type OwnQuery = CompiledQuery & Statement & { readonly cancelled?: AbortSignal };
 
-const ownIntrospectors = new WeakSet<object>();
+const ownIntrospectors = new WeakMap<object, DialectParts>();
 
-/** Whether `db` runs on a {@linkcode linkDialect}. Its introspector is the one public part that the dialect makes. */
-export function isLinked(db: Kysely<unknown>): boolean {
-  return ownIntrospectors.has(db.introspection);
+/** The parts, if `db` runs on a {@linkcode linkDialect}. Its introspector is the one public part that the dialect makes. */
+export function partsOf(db: Kysely<unknown>): DialectParts | undefined {
+  return ownIntrospectors.get(db.introspection);
 }
 
 /** A Kysely dialect on a small pool of links. */
@@ -51,7 +53,7 @@ export function linkDialect(parts: DialectParts): Dialect {
     createDriver: () => new LinkPool(parts),
     createIntrospector(db) {
       const introspector = new parts.Introspector(db);
-      ownIntrospectors.add(introspector);
+      ownIntrospectors.set(introspector, parts);
       return introspector;
     },
   };

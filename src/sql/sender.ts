@@ -14,6 +14,8 @@ export interface Courier {
   /** After a throw, it is called with the same batch again. */
   deliver(batch: Batch): Promise<void>;
   failed(error: unknown): void;
+  /** Nothing is left to send. */
+  emptied(): void;
 }
 
 interface Waiter {
@@ -89,7 +91,8 @@ export class Sender {
     }
     this.#running = false;
     this.#reached(0);
-    if (this.#stopped || this.#queue.newest() === null) return;
+    if (this.#stopped) return;
+    if (this.#queue.newest() === null) return this.#courier.emptied();
     if (this.#failures === 0) return this.#waiters.size > 0 ? void this.#run() : this.wake();
     const delayMs = Math.min(
       retryDelayMs(this.#failures),

@@ -6,7 +6,7 @@ import { ByteBuffer } from "../text/byte-buffer.ts";
 import type { Row } from "./row.ts";
 import { entryLines, formatName, parseHead, parseRow, type SpoolHead, type SpoolName } from "./spool-format.ts";
 
-const LONGEST_HEAD_BYTES = 4096;
+const LONGEST_HEAD_BYTES = 16_384;
 const buffer = new ByteBuffer();
 const writer = new FullWriter();
 
@@ -65,7 +65,7 @@ export class SpoolFile {
   head(): SpoolHead | "torn" | null {
     const text = this.#text(LONGEST_HEAD_BYTES);
     const end = text.indexOf("\n");
-    return end >= 0 ? parseHead(text.slice(0, end)) : /^(\{"julog".{0,1000}|.{0,8})$/.test(text) ? "torn" : null;
+    return end >= 0 ? parseHead(text.slice(0, end)) : /^(\{"julog".*|.{0,8})$/.test(text) ? "torn" : null;
   }
 
   /** The rows that are whole; null if the file is gone. */

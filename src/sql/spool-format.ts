@@ -6,7 +6,13 @@ import { COLUMNS, KEY, type Row } from "./row.ts";
 
 export const SPOOL_VERSION = 1;
 
-export interface SpoolHead extends TableName {
+/** Where the rows of a spool file are to go. */
+export interface SpoolTarget extends TableName {
+  /** The `spoolLabel`, or else the database's address; null if there is neither. */
+  readonly database: string | null;
+}
+
+export interface SpoolHead extends SpoolTarget {
   readonly julog: "spool";
   readonly version: number;
   /** Makes the file a `clear()` that was called at this time, and not a list of rows. */
@@ -30,9 +36,9 @@ export function parseName(name: string): SpoolName | null {
   return match && { place: match[1], owner: match[2], rows: match[3] === "open" ? null : Number(match[3]) };
 }
 
-export function headLine({ schema, table }: TableName, clearedMs: number | undefined): string {
+export function headLine({ database, schema, table }: SpoolTarget, clearedMs: number | undefined): string {
   return `${
-    JSON.stringify({ julog: "spool", version: SPOOL_VERSION, schema, table, clearedMs } satisfies SpoolHead)
+    JSON.stringify({ julog: "spool", version: SPOOL_VERSION, database, schema, table, clearedMs } satisfies SpoolHead)
   }\n`;
 }
 

@@ -3,10 +3,10 @@ import { runtime } from "../core/runtime.ts";
 import { type FileLock, removeUnfinishedLocks, takeLock } from "../file/file-lock.ts";
 import { fileError, quietly } from "../file/file-tools.ts";
 import { absolutePath } from "./absolute-path.ts";
-import type { TableName } from "./flavor.ts";
+
 import { newSeries } from "./record-keys.ts";
 import { SpoolFile, type SpoolFolder } from "./spool-file.ts";
-import { headLine, parseName, SPOOL_VERSION } from "./spool-format.ts";
+import { headLine, parseName, SPOOL_VERSION, type SpoolTarget } from "./spool-format.ts";
 
 /** Shorter than for log files: if the owner was only paused, the keys keep its rows from being stored twice. */
 const LEASE_MS = 60_000;
@@ -22,7 +22,7 @@ export interface Leftover {
 export class Spool {
   readonly limitBytes: number;
   readonly #folder: SpoolFolder;
-  readonly #table: TableName;
+  readonly #target: SpoolTarget;
   readonly #owner = newSeries();
   /** The places of files that are not for this handler. */
   readonly #passedOver = new Set<string>();
@@ -31,12 +31,12 @@ export class Spool {
   #serial = 0;
 
   /** Throws if the folder cannot be used. */
-  constructor(path: string, limitBytes: number, table: TableName) {
+  constructor(path: string, limitBytes: number, target: SpoolTarget) {
     const { files } = runtime;
     if (files === null) throw new LogIOError("A spool needs a file system, and this runtime has none", { path });
     this.#folder = { files, path: absolutePath(path), usedBytes: 0 };
     this.limitBytes = limitBytes;
-    this.#table = table;
+    this.#target = target;
     this.#takeOwnLock();
   }
 
@@ -55,7 +55,7 @@ export class Spool {
     const place = `${this.#owner}-${String(++this.#serial).padStart(12, "0")}`;
     const file = new SpoolFile(this.#folder, { place, owner: this.#owner, rows: null });
     try {
-      file.append(headLine(this.#table, clearedMs));
+      file.append(headLine(this.#target, clearedMs));
     } catch (error) {
       quietly(() => file.remove());
       throw error;
@@ -83,7 +83,11 @@ export class Spool {
           if (leftover !== null) leftovers.push([name.place, leftover]);
         } catch (error) {
           this.#passedOver.add(name.place);
-          report(fileError("take over the spool file", file.path, error));
+          // A moment later, since the handler that it is for may be the next one that the configuration makes.
+          queueMicrotask(() =>
+            quietly(() => files.stat(file.path)) !== null
+            && report(fileError("take over the spool file", file.path, error))
+          );
         }
       }
       lock.release();
@@ -107,9 +111,17 @@ export class Spool {
     if (head.version !== SPOOL_VERSION) {
       throw new Error(`its format has version ${head.version}, and this julog knows version ${SPOOL_VERSION}`);
     }
-    if (head.table !== this.#table.table || head.schema !== this.#table.schema) {
+    if (head.table !== this.#target.table || head.schema !== this.#target.schema) {
       throw new Error(
         `it is for the table ${JSON.stringify(head.table)}${head.schema ? ` in ${JSON.stringify(head.schema)}` : ""}`,
+      );
+    }
+    if (head.database !== this.#target.database) {
+      const label = JSON.stringify(head.database);
+      throw new Error(
+        head.database === null
+          ? "it is for a database without a spoolLabel"
+          : `it is for the database ${label}; if that has moved here, give this as the spoolLabel`,
       );
     }
     return { file, rows: file.adopt(this.#owner), clearedMs: head.clearedMs };

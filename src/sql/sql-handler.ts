@@ -54,13 +54,7 @@ export class SqlHandler extends Handler {
     const host = settings.host ?? runtime.hostname();
     this.#host = host === null ? null : storable(host);
     this.#opener = new TableOpener(new Database(dialect ?? db!, settings.timeoutMs), { schema, table }, true);
-    let isMade = false;
-    this.#writer = new TableWriter(this.#opener, settings, (...report) => {
-      // What the constructor finds is held back until the caller has had the chance to set an ErrorManager.
-      if (isMade) this.reportError(...report);
-      else queueMicrotask(() => this.reportError(...report));
-    });
-    isMade = true;
+    this.#writer = new TableWriter(this.#opener, settings, (...report) => this.reportError(...report));
   }
 
   /** Captures the record as it is now, and queues it. */

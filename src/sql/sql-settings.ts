@@ -16,6 +16,11 @@ export interface LogTableOptions extends HandlerOptions {
   maxAge?: number | string | null;
   /** A folder in which each record is kept from the log call until its commit. By default there is none. */
   spool?: string | null;
+  /**
+   * Names the database in spool files, which only a handler with the same label delivers. By default it is the address
+   * without the login, or none for a dialect that is not julog's.
+   */
+  spoolLabel?: string | null;
   /** How much the handler may keep in the spool: bytes, or text such as `"200MB"`. 1 GiB by default. */
   spoolBytes?: number | string;
   /** How many records may wait in memory. 100,000 by default. */
@@ -50,6 +55,11 @@ export const sqlName: Kind<string> = {
   read: (value) => typeof value === "string" && /^[^\p{Cc}?]+$/u.test(value) ? value : undefined,
 };
 
+const label: Kind<string> = {
+  expected: "a text of up to 1000 characters",
+  read: (value) => typeof value === "string" && value.length <= 1000 ? text.read(value) : undefined,
+};
+
 const aboveZero = (kind: Kind<number>): Kind<number> => ({
   expected: `${kind.expected}, above 0`,
   read: (value) => kind.read(value) || undefined,
@@ -66,6 +76,7 @@ export const TABLE_SETTINGS = {
   // 0 means no limit, as it does for files. Taken at its word, it would empty the table.
   maxAge: { kind: duration, fallback: null, using: "no limit" },
   spool: { kind: text, fallback: null, strict: true },
+  spoolLabel: { kind: label, fallback: null, strict: true },
   spoolBytes: { kind: aboveZero(size), fallback: 1024 ** 3 },
   queueRecords: { kind: integer(1), fallback: QUEUE_LIMITS.records },
   queueBytes: { kind: aboveZero(size), fallback: QUEUE_LIMITS.bytes },

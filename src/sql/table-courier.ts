@@ -7,13 +7,12 @@ import type { Sql } from "./flavor.ts";
 import type { LogTable, TableOpener } from "./log-table.ts";
 import type { Batch, Report } from "./queue.ts";
 import { KEY, MESSAGE, type Row } from "./row.ts";
-import type { Courier } from "./sender.ts";
 
 /** Takes batches to the log table, keeps the counts, and reports what goes wrong. */
-export class TableCourier implements Courier {
+export class TableCourier {
   /** What the last attempt failed with, or null. */
   lastError: unknown = null;
-  readonly #opener: TableOpener;
+  #opener: TableOpener;
   readonly #counts: HandlerStats;
   readonly #report: Report;
   #table: LogTable | undefined;
@@ -35,8 +34,11 @@ export class TableCourier implements Courier {
     if (this.#reportingRejection) this.#aboutRejections.add(row[KEY]);
   }
 
-  async prepare(): Promise<void> {
-    this.#table = await this.#opener.open();
+  /** `opener` is the handler's own, or that of another for the same table. */
+  async prepare(opener: TableOpener): Promise<void> {
+    this.#opener = opener;
+    this.#table = undefined;
+    this.#table = await opener.open();
   }
 
   async deliver(batch: Batch): Promise<void> {

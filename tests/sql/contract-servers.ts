@@ -1,11 +1,13 @@
 // What holds for every database server: outages, accounts and TLS.
 
 import assert from "node:assert/strict";
+import { readdirSync } from "node:fs";
+import { join } from "node:path";
 import { inspect } from "node:util";
 import { ErrorManager } from "../../mod.ts";
 import { startProxy } from "../support/databases-proxy.ts";
 import { makeCertificate, PASSWORD } from "../support/databases.ts";
-import { run, tempFolder, until } from "../support/programs.ts";
+import { program, run, tempFolder, until } from "../support/programs.ts";
 import { all, assertStats, classicTable, loggingProgram, range, reportText } from "./kit.ts";
 
 async function viaProxy(db, defer, login = {}) {
@@ -144,6 +146,32 @@ export function serverContract(test) {
     await db.sql(`alter user ${table} ${db.family === "postgres" ? "password" : "identified by"} 'n3w/pass@word'`);
     await handler.flush();
     assert.deepEqual(await stored(), ["kept"]);
+  });
+
+  test("loses no record to a reload that mends the password, with or without a spool", async ({ db, table, stored }) => {
+    const path = program(`
+      import { Logger, LogManager } from "julog";
+      import { JDBCLogHandler } from "julog/jdbc";
+      const manager = LogManager.getLogManager();
+      manager.register("Db", JDBCLogHandler);
+      const text = (password, more) =>
+        ["handlers=Db", "Db.url=${db.url()}", "Db.table=${table}", "Db.deadlineMs=10m", "Db.password=" + password, more].join("\\n");
+      let n = 0;
+      for (const more of ["", "Db.spool=spool"]) {
+        for (const password of ["wrong", "also wrong", "${PASSWORD}"]) {
+          manager.updateConfiguration(text(password, more));
+          const [handler] = Logger.getLogger("").getHandlers();
+          const failed = new Promise((error) => handler.setErrorManager({ error }));
+          for (let i = 0; i < 5; i++) Logger.getLogger("a").info("record {0}", n++);
+          await (password === "wrong" ? failed : password === "${PASSWORD}" && handler.flush());
+        }
+      }
+      await manager.shutdown();
+    `);
+    const cwd = tempFolder();
+    const { code, stderr } = await run(path, { cwd });
+    assert.deepEqual([code, stderr, readdirSync(join(cwd, "spool"))], [0, "", []]);
+    assert.deepEqual(await stored(), range(30));
   });
 
   test("needs only the right to insert, and drops nothing without it", async ({ db, table, open, stored, defer }) => {

@@ -98,6 +98,33 @@ test("carries out a clear that was called during an outage, in its turn", async 
   assert.deepEqual(await stored(), ["after"]);
 });
 
+test("leaves its records to the next handler for the table, when it is closed in an outage", async ({ db, open, stored }) => {
+  mkdirSync(db.path);
+  const old = open({ deadlineMs: 20 });
+  old.log.info("cleared");
+  old.handler.clear();
+  old.log.info("old");
+  const closing = old.handler.close();
+  const next = open();
+  await closing;
+  assert.match(old.reports.at(-1).message, /2 records are not stored.*another handler for that table goes on/);
+  next.log.info("new");
+  rmdirSync(db.path);
+  await next.handler.close();
+  assert.deepEqual(await stored(), ["old", "new"]);
+  assertStats(old.handler, 2);
+  assertStats(next.handler, 1);
+});
+
+test("reports those records when the next handler is closed in the outage too", async ({ db, open }) => {
+  mkdirSync(db.path);
+  const [old, next] = [open({ deadlineMs: 20 }), open({ deadlineMs: 20 })];
+  old.log.info("old");
+  await old.handler.close();
+  await next.handler.close();
+  assert.match(old.reports.at(-1).message, /took over is closed too, and 1 record is not stored/);
+});
+
 test("ends a flush although the program keeps logging", async ({ open, defer }) => {
   const { handler, log, reports } = open();
   const timer = setInterval(() => log.info("more"), 0);

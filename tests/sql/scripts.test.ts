@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import { copyFileSync, mkdirSync, readdirSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { freePort, startSqlite } from "../support/databases.ts";
-import { ROOT, run, tempFolder } from "../support/programs.ts";
+import { program, ROOT, run, tempFolder } from "../support/programs.ts";
 import { loggingProgram, range, testsOn } from "./kit.ts";
 
 const test = testsOn("A script", startSqlite);
@@ -31,6 +31,25 @@ test("that exits or crashes at once says on stderr what was still queued", async
     const { code, stderr } = await runWith({ url: db.url(), count: 3, end });
     assert.equal(code, exitCode);
     assert.equal(stderr.match(/3 records are not stored/g)?.length, 1, stderr);
+  }
+});
+
+test("that logs its uncaught error is told once of all the records lost, that one included", async ({ db }) => {
+  const path = program(`
+    import process from "node:process";
+    import { Logger, LogManager } from "julog";
+    import { JDBCLogHandler } from "julog/jdbc";
+    Logger.getLogger("").addHandler(new JDBCLogHandler("${db.url()}"));
+    LogManager.getLogManager().logUncaughtErrors();
+    setTimeout(() => {
+      Logger.getLogger("a").info("one");
+      if (process.argv[2] === "throw") throw new Error("boom");
+      Promise.reject(new Error("boom"));
+    });
+  `);
+  for (const way of ["throw", "reject"]) {
+    const { code, stderr } = await run(path, { args: [way] });
+    assert.deepEqual([code, stderr.match(/\d+ records? \w+ not stored/g)], [1, ["2 records are not stored"]], way);
   }
 });
 

@@ -13,7 +13,7 @@ import {
 import { join } from "node:path";
 import { JDBCLogHandler } from "../../entries/jdbc.ts";
 import { startSqlite } from "../support/databases.ts";
-import { ROOT, run, start, tempFolder, until } from "../support/programs.ts";
+import { program, ROOT, run, start, tempFolder, until } from "../support/programs.ts";
 import { all, assertStats, loggingProgram, range, reportText, testsOn } from "./kit.ts";
 
 const test = testsOn("The spool", startSqlite);
@@ -116,7 +116,9 @@ test("survives a torn last entry, a damaged one and a torn head", async ({ db, t
 test("is shared: a living process keeps its files, and one of several takes them over", async ({ db, table, open, stored }) => {
   const spool = tempFolder();
   const other = start(loggingProgram(), {
-    args: [JSON.stringify({ url: `file:${spool}`, table, spool, count: 50, end: "stay" })],
+    args: [
+      JSON.stringify({ url: `file:${spool}`, spoolLabel: `file:${db.path}`, table, spool, count: 50, end: "stay" }),
+    ],
   });
   try {
     await other.printed("logged");
@@ -138,7 +140,7 @@ test("keeps a clear for the next start, which spares what was logged since", asy
   const other = open();
   other.log.info("another's, before");
   await other.handler.flush();
-  const { handler, log } = open({ url: `file:${spool}`, spool, deadlineMs: 20 });
+  const { handler, log } = open({ url: `file:${spool}`, spoolLabel: `file:${db.path}`, spool, deadlineMs: 20 });
   log.info("before");
   handler.clear();
   log.info("after");
@@ -151,7 +153,7 @@ test("keeps a clear for the next start, which spares what was logged since", asy
 
 test("is emptied by a clear too", async ({ db, open, stored }) => {
   const spool = tempFolder();
-  const first = open({ url: `file:${spool}`, spool, deadlineMs: 20 });
+  const first = open({ url: `file:${spool}`, spoolLabel: `file:${db.path}`, spool, deadlineMs: 20 });
   first.log.info("left over");
   await first.handler.close();
   const { handler, log } = open({ url: db.url(), spool });
@@ -201,7 +203,7 @@ function fixtureSpool() {
 }
 
 test("opens files of version 1", async ({ open }) => {
-  const { handler, reports } = open({ spool: fixtureSpool(), table: "log" });
+  const { handler, reports } = open({ spool: fixtureSpool(), spoolLabel: "postgres://db:5432/shop", table: "log" });
   const records = await all(handler.query());
   assert.deepEqual(records.map((record) => [record.getMessage(), record.getFields(), record.getThrown()?.message]), [
     ["Payment failed", { order: 17 }, "too much"],
@@ -220,4 +222,46 @@ test("leaves alone, and reports, files of a later version or for another table",
   assert.deepEqual(spoolFiles(spool), before);
   assert.match(reportText(reports[0]), /has version 2, and this julog knows version 1/);
   assert.match(reportText(reports[1]), /is for the table "log"/);
+});
+
+test("never delivers to another database, until a label says that it has moved there", async ({ db, open, stored }) => {
+  const [spool, elsewhere] = [tempFolder(), tempFolder()];
+  const first = open({ url: `file:${elsewhere}`, spool, deadlineMs: 20 });
+  first.log.info("one");
+  await first.handler.close();
+  const { handler, reports } = open({ url: db.url(), spool });
+  await handler.close();
+  assert.deepEqual(await stored(), []);
+  const [, spoolLabel] = /is for the database "(.*)"; if that has moved here/.exec(reportText(reports[0]));
+  await open({ spool, spoolLabel }).handler.close();
+  assert.deepEqual(await stored(), ["one"]);
+});
+
+test("is shared by configured handlers for two databases, and each gets its own records", async () => {
+  const cwd = tempFolder();
+  const path = program(`
+    import process from "node:process";
+    import { Logger, LogManager } from "julog";
+    import { JDBCLogHandler } from "julog/jdbc";
+    LogManager.getLogManager().register("Db", JDBCLogHandler);
+    LogManager.getLogManager().readConfiguration(\`
+      app.handlers = Db
+      audit.handlers = 1audit.Db
+      Db.url = jdbc:sqlite:app.db
+      Db.spool = spool
+      1audit.Db.url = jdbc:sqlite:audit.db
+    \`);
+    const loggers = ["app", "audit"].map((name) => Logger.getLogger(name));
+    if (process.argv[2] === "log") {
+      for (const logger of loggers) logger.info(logger.getName());
+      process.exit(0);
+    }
+  `);
+  await run(path, { cwd, args: ["log"] });
+  assert.equal((await run(path, { cwd })).stderr, "");
+  for (const name of ["app", "audit"]) {
+    assert.deepEqual(await (await startSqlite(join(cwd, `${name}.db`))).sql("select message from log"), [{
+      message: name,
+    }]);
+  }
 });

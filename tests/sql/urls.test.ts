@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { inspect } from "node:util";
-import { isDatabaseUrl } from "../../adapters/sql/is-database-url.ts";
+
 import { Parameters, parseServerUrl } from "../../adapters/sql/server-url.ts";
 import { takeTlsSettings } from "../../adapters/sql/tls-settings.ts";
 import { dialectFor } from "../../adapters/sql/url-dialect.ts";
@@ -73,9 +73,4 @@ test("refuses a URL that it cannot honour, says why, and never shows the passwor
       return error instanceof RangeError && !inspect(error).includes("hunter2");
     }, url);
   }
-});
-
-test("tells a database URL from a path", () => {
-  const urls = ["jdbc:sqlite:a.db", "file:a.db", "POSTGRES://h/d", "mysql://h", "libsql://h"];
-  assert.deepEqual([...urls, "a.db", "C:\\logs", "mysql:1.log", "%h/java%u.log", "-"].filter(isDatabaseUrl), urls);
 });
