@@ -5,12 +5,14 @@ import { bundleCases, disabledCases, startCases } from "./calls/cases.mjs";
 import { cliCases } from "./cli/cases.mjs";
 import { jsonCases, steadyCases, xmlCases } from "./files/cases.mjs";
 import { COMMANDS } from "./harness.mjs";
+import { sqlCases } from "./sql/cases.mjs";
 
 const GROUPS = {
   json: jsonCases,
   xml: xmlCases,
   disabled: disabledCases,
   start: startCases,
+  sql: sqlCases,
   cli: cliCases,
   steady: steadyCases,
   bundle: bundleCases,
