@@ -51,7 +51,7 @@ export class SqlHandler extends Handler {
     const settings = readSettings(new.target, { ...TABLE_SETTINGS, ...SOURCE_SETTINGS }, options);
     const { dialect, db, schema, table } = settings;
     if ((dialect === null) === (db === null)) throw new TypeError("A SqlHandler needs either a dialect or a db");
-    const host = settings.host ?? runtime.hostname();
+    const host = settings.sourceHost ?? runtime.hostname();
     this.#host = host === null ? null : storable(host);
     this.#opener = new TableOpener(new Database(dialect ?? db!, settings.timeoutMs), { schema, table }, true);
     this.#writer = new TableWriter(this.#opener, settings, (...report) => this.reportError(...report));

@@ -11,7 +11,7 @@ export interface LogTableOptions extends HandlerOptions {
   /** The table's schema, or on MySQL its database. By default the connection's own. */
   schema?: string | null;
   /** What the `host` column says. By default the machine's name, if the program may know it. */
-  host?: string | null;
+  sourceHost?: string | null;
   /** Rows older than this are deleted: milliseconds, or text such as `"30d"`. By default they stay. */
   maxAge?: number | string | null;
   /** A folder in which each record is kept from the log call until its commit. By default there is none. */
@@ -72,7 +72,7 @@ function having<T>(expected: string, method: string): Kind<T> {
 export const TABLE_SETTINGS = {
   table: { kind: sqlName, fallback: "log" },
   schema: { kind: sqlName, fallback: null },
-  host: { kind: text, fallback: null, using: "the machine's name" },
+  sourceHost: { kind: text, fallback: null, using: "the machine's name" },
   // 0 means no limit, as it does for files. Taken at its word, it would empty the table.
   maxAge: { kind: duration, fallback: null, using: "no limit" },
   spool: { kind: text, fallback: null, strict: true },

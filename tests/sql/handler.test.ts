@@ -220,7 +220,7 @@ test("JDBCLogHandler is set up wholly from properties, and no warning shows a pa
       com.acme.Db.url = jdbc:sqlite:${db.path}
       com.acme.Db.table = audit
       com.acme.Db.level = WARNING
-      com.acme.Db.host = web-1
+      com.acme.Db.sourceHost = web-1
       com.acme.Db.spool = spool
       com.acme.Db.timeoutMs = 20000
       com.acme.Db.deadlineMs = 20s
