@@ -146,7 +146,7 @@ try {
   );
 
   await checkMainJob(
-    await install("git", "--allow-git=all", `git+${pathToFileURL(root)}`, ...pinned("@libsql/client")),
+    await install("git", `git+${pathToFileURL(root)}`, ...pinned("@libsql/client")),
   );
   console.log("From git: the main job and the command run on Node, Bun and Deno");
 } finally {

@@ -34,7 +34,7 @@ export function serverContract(test) {
     const { db, open, stored, defer } = kit;
     const { proxy, url } = await viaProxy(db, defer);
     await db.stop();
-    const { handler, log, reports } = open({ url });
+    const { handler, log, reports } = open({ url, timeoutMs: 2000 });
     for (const message of range(100)) log.info(message);
     await until(() => reports.length > 0);
     assert.equal(reports[0].code, ErrorManager.OPEN_FAILURE);
