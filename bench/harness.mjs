@@ -25,7 +25,7 @@ export function median(values) {
 /** Runs a script below bench/ in `folder`, and returns the JSON that it prints last. */
 export function runScript(runtime, script, args, folder) {
   const [command, ...flags] = COMMANDS[runtime];
-  const options = { cwd: folder, encoding: "utf8", stdio: ["ignore", "pipe", "inherit"] };
+  const options = { cwd: folder, encoding: "utf8", stdio: ["ignore", "pipe", "inherit"], timeout: 180_000 };
   const stdout = execFileSync(command, [...flags, join(ROOT, "bench", script), ...args.map(String)], options);
   return JSON.parse(stdout.trim().split("\n").at(-1));
 }

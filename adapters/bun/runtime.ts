@@ -1,5 +1,5 @@
 import type { Runtime } from "../../src/ports/runtime.ts";
-import { nodeRuntime } from "../node/runtime.ts";
+import { nodeRuntime, workerId } from "../node/runtime.ts";
 
 declare const Bun: { readonly isMainThread: boolean };
 
@@ -7,7 +7,7 @@ declare const Bun: { readonly isMainThread: boolean };
 export const bunRuntime: Omit<Runtime, "files"> = {
   ...nodeRuntime,
   // Loading node:worker_threads would be a large part of a program's start.
-  threadId: () => Bun.isMainThread ? 0 : nodeRuntime.threadId(),
+  threadId: () => Bun.isMainThread ? 0 : workerId(),
   // Bun's monitor of uncaught errors does not hear of rejections.
   onUncaught(listener) {
     const { process } = globalThis;

@@ -1,6 +1,6 @@
 import type { Runtime } from "../../src/ports/runtime.ts";
 import { part } from "../../src/text/byte-buffer.ts";
-import { nodeRuntime } from "../node/runtime.ts";
+import { nodeRuntime, workerId } from "../node/runtime.ts";
 import { denoSockets } from "./sockets.ts";
 
 /** Asks first, because using a permission that is not granted makes Deno prompt. */
@@ -25,7 +25,7 @@ export const denoRuntime: Omit<Runtime, "files"> = {
   threadId() {
     // Deno numbers the workers of node:worker_threads, but not web workers.
     const isWorker = "WorkerGlobalScope" in globalThis;
-    return nodeRuntime.threadId() || (isWorker ? 1_000_000 + Math.floor(Math.random() * 999_000_000) : 0);
+    return workerId() || (isWorker ? 1_000_000 + Math.floor(Math.random() * 999_000_000) : 0);
   },
   stdio: (name) => ({
     write: (bytes, offset, length) => Deno[name].writeSync(part(bytes, offset, length)),

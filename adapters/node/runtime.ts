@@ -10,7 +10,8 @@ export const nodeRuntime: Omit<Runtime, "files"> = {
   sockets: nodeSockets,
   env: (name) => globalThis.process.env[name],
   hostname: () => builtIn("os").hostname(),
-  threadId: () => builtIn("worker_threads").threadId,
+  // Loading that module takes longer than all the rest of a first record. Node gives no worker this function.
+  threadId: () => "_debugProcess" in globalThis.process ? 0 : workerId(),
   stdio(name) {
     const fs = builtIn("fs");
     const fd = name === "stdout" ? 1 : 2;
@@ -51,3 +52,7 @@ export const nodeRuntime: Omit<Runtime, "files"> = {
   },
   unrefTimer: (timer) => void (timer as { unref?(): unknown }).unref?.(),
 };
+
+export function workerId(): number {
+  return builtIn("worker_threads").threadId;
+}

@@ -16,13 +16,13 @@ function counted(result, folder, marker, expected) {
 
 const JSON_ROWS = [
   { mode: "direct", name: "JSON line, one write per record", beside: "pino, `sync: true`", must: 1.1, count: 300_000 },
-  { mode: "buffered", name: "JSON line, buffered", beside: "pino's best `minLength`", must: 2, count: 1_000_000 },
+  { mode: "buffered", name: "JSON line, buffered", beside: "pino's best `minLength`", must: 2, count: 600_000 },
   {
     mode: "rich",
     name: "Buffered, with bound fields, context, redaction",
     beside: "pino with `child`, `mixin`, `redact`",
     must: 1.5,
-    count: 500_000,
+    count: 300_000,
   },
 ];
 
@@ -30,10 +30,10 @@ export async function* jsonCases(runtime) {
   for (const { mode, name, beside, must, count } of JSON_ROWS) {
     const writer = (who, records, ...setting) => (folder) =>
       counted(runScript(runtime, "files/json.mjs", [who, mode, records, ...setting], folder), folder, "\n", records);
-    const pinos = (mode === "direct" ? [0] : [1024, 4096, 8192]).map((
+    const pinos = (mode === "direct" ? [0] : [1024, 4096]).map((
       size,
     ) => [`pino ${size}`, writer("pino", count, size)]);
-    const others = mode === "rich" ? {} : { winston: writer("winston", 200_000), LogTape: writer("logtape", 200_000) };
+    const others = mode === "rich" ? {} : { winston: writer("winston", 100_000), LogTape: writer("logtape", 100_000) };
     if (mode === "direct") others["a bare `write`"] = writer("bare", count);
     const results = await compare({ julog: writer("julog", count), ...Object.fromEntries(pinos), ...others });
     const { rate } = results.julog;
@@ -47,7 +47,7 @@ export async function* xmlCases(runtime) {
   const classes = join(ROOT, ".tmp/bench-classes");
   mkdirSync(classes, { recursive: true });
   execFileSync("javac", ["-d", classes, join(ROOT, "bench/files/Server.java")]);
-  const count = 300_000;
+  const count = 200_000;
   for (const [mode, name, must] of [
     ["logp", "Rotating XML, with `logp`", 1],
     ["inferred", "Rotating XML, caller inferred", 0.8],

@@ -56,12 +56,10 @@ export const WRITERS = {
 
   async logtape(path, mode) {
     const { configure, dispose, getLogger, jsonLinesFormatter: formatter } = await import("@logtape/logtape");
-    const { getFileSink } = await import("@logtape/file");
+    const { getStreamFileSink } = await import("@logtape/file");
     const fd = mode === "direct" ? openSync(path, "a") : null;
-    // Its file sink syncs the disk at each flush: so none when direct, and a large buffer otherwise.
-    const file = fd === null
-      ? getFileSink(path, { formatter, bufferSize: 2 ** 22 })
-      : (record) => writeSync(fd, formatter(record));
+    // `getFileSink` syncs the disk at each flush, which nobody else pays for.
+    const file = fd === null ? getStreamFileSink(path, { formatter }) : (record) => writeSync(fd, formatter(record));
     const loggers = [{ category: "shop", sinks: ["file"] }, { category: ["logtape", "meta"], lowestLevel: null }];
     await configure({ sinks: { file }, loggers });
     const logger = getLogger(["shop", "http"]);

@@ -18,8 +18,12 @@ const format: Kind<Printf> = {
   read: (value) => typeof value === "string" ? parsePrintf(value, ARGUMENTS) : undefined,
 };
 
+let parsedDefault: Printf | undefined;
+/** Parsed at its first record: many a program makes the default console handler and never writes to it. */
+const defaultPrintf: Printf = (date, text) => (parsedDefault ??= parsePrintf(DEFAULT_FORMAT, ARGUMENTS))(date, text);
+
 const SETTINGS = {
-  format: { kind: format, fallback: () => format.read(DEFAULT_FORMAT)!, using: "the default format", verbatim: true },
+  format: { kind: format, fallback: () => defaultPrintf, using: "the default format", verbatim: true },
 };
 
 /**
@@ -46,7 +50,7 @@ export class SimpleFormatter extends Formatter {
     } catch (error) {
       if (typeof format !== "string") throw error;
       warn(`SimpleFormatter's format ${shown(format)} is invalid, so the default is used`, error);
-      this.#printf = SETTINGS.format.fallback();
+      this.#printf = defaultPrintf;
     }
   }
 

@@ -39,6 +39,11 @@ const CHAIN_STYLE: ErrorStyle = {
  */
 export class XMLFormatter extends Formatter {
   readonly #useInstant: boolean;
+  #last:
+    | Record<"logger" | "className" | "method", string | null> & { level: string; thread: number; xml: string }
+    | undefined;
+  #startMillis = NaN;
+  #start = "";
 
   static {
     declareSettings(this, SETTINGS);
@@ -67,13 +72,13 @@ export class XMLFormatter extends Formatter {
     const millis = record.getMillis();
     const key = record.getMessage();
     const message = this.formatMessage(record);
-    let xml = `<record>\n  <date>${this.#date(millis)}</date>\n  <millis>${millis}</millis>\n`
-      + `  <sequence>${record.getSequenceNumber()}</sequence>\n`
-      + element("logger", record.getLoggerName())
-      + element("level", record.getLevel().getName())
-      + element("class", record.getSourceClassName())
-      + element("method", record.getSourceMethodName())
-      + `  <thread>${record.getThreadID()}</thread>\n`
+    if (millis !== this.#startMillis) {
+      this.#start = ["<record>\n  <date>", this.#date(millis), "</date>\n  <millis>", millis, "</millis>\n  <sequence>"]
+        .join("");
+      this.#startMillis = millis;
+    }
+    let xml = `${this.#start}${record.getSequenceNumber()}</sequence>\n`
+      + this.#origin(record)
       + element("message", key === null ? "" : message);
 
     const translated = key !== null && typeof record.getResourceBundle()?.getString(key) === "string";
@@ -85,6 +90,32 @@ export class XMLFormatter extends Formatter {
     const { fields, error } = recordValues(record, message);
     for (const name in fields) xml += element("param", `${name}=${dataText(fields[name])}`);
     return `${xml}${error === null ? "" : exception(error)}</record>\n`;
+  }
+
+  /** The elements from logger to thread, which are most often those of the record before. */
+  #origin(record: LogRecord): string {
+    const logger = record.getLoggerName();
+    const level = record.getLevel().getName();
+    const className = record.getSourceClassName();
+    const method = record.getSourceMethodName();
+    const thread = record.getThreadID();
+    const last = this.#last;
+    if (
+      last?.method === method && last.className === className && last.logger === logger && last.level === level
+      && last.thread === thread
+    ) {
+      return last.xml;
+    }
+    // Joined, which leaves one flat text to be copied into each record.
+    const xml = [
+      element("logger", logger),
+      element("level", level),
+      element("class", className),
+      element("method", method),
+      element("thread", String(thread)),
+    ].join("");
+    this.#last = { logger, level, className, method, thread, xml };
+    return xml;
   }
 
   #date(millis: number): string {

@@ -6,7 +6,7 @@ export const TOO_MANY = `[Cut: more than ${MAX_ITEMS} items]`;
 /** No UTF-16 unit is written longer than its `\uXXXX` escape. */
 const MOST_BYTES_A_UNIT = 6;
 /** Each text keeps this much, so that one huge value does not wipe out the small ones beside it. */
-const ALWAYS_KEPT = 256;
+export const ALWAYS_KEPT = 256;
 
 /** What is left of the size that one record may have. */
 export class Budget {

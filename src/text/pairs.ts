@@ -1,7 +1,9 @@
 import type { Data, DataObject } from "./copier.ts";
 import { toJson } from "./escape.ts";
 
-const BARE = /^[^\s"=\p{C}]+$/u;
+// Spelled out, since a Unicode property in a pattern costs a millisecond at import.
+// deno-lint-ignore no-control-regex
+const NEEDS_QUOTES = /[\s"=\x00-\x1f\x7f-\x9f\xad\u061c\u200b-\u200f\u202a-\u202e\u2060-\u206f]|^$/;
 
 /** ` key=value` for each entry, on one line. Text is quoted where it could be misread. */
 export function pairsText(pairs: DataObject | null, paintKey: (key: string) => string = String): string {
@@ -11,5 +13,5 @@ export function pairsText(pairs: DataObject | null, paintKey: (key: string) => s
 }
 
 function word(value: Data): string {
-  return typeof value === "string" && BARE.test(value) ? value : toJson(value);
+  return typeof value === "string" && !NEEDS_QUOTES.test(value) ? value : toJson(value);
 }

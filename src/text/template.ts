@@ -20,13 +20,14 @@ export interface Template {
 export type Keys = ReadonlySet<number | string>;
 
 const MAX_PLACEHOLDER_LENGTH = 1000;
-const KEY = /^(?:\d{1,9}|[\p{L}_$][\p{L}\p{N}_$.-]*)$/u;
+/** Any character from À on counts as a letter: a Unicode property in a pattern costs a millisecond at import. */
+const KEY = /^(?:\d{1,9}|[a-zA-Z_$\xc0-\uffff][\w$.\xc0-\uffff-]*)$/;
 
 /** julog's reading: a lone quote is text, a name may stand for a field, and what is no placeholder stays as typed. */
 export const friendlyTemplate: (message: string) => Template = memoize((message) => {
   const parts: (string | Placeholder)[] = [];
   // A quoted run of braces is the one quotation that is kept.
-  const special = /''|'([{}]+)'|\{(?=[\p{L}\d_$])/gu;
+  const special = /''|'([{}]+)'|\{(?=[\w$\xc0-\uffff])/g;
   let end = 0;
   // Counted, so that a huge message full of braces costs a bounded time.
   for (let tries = 0, match; tries < MAX_ITEMS && (match = special.exec(message)) !== null; tries++) {

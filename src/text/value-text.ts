@@ -1,3 +1,4 @@
+import { ALWAYS_KEPT } from "./budget.ts";
 import { Copier, type Data } from "./copier.ts";
 import { asErrorData } from "./error-data.ts";
 import { errorHeading } from "./error-text.ts";
@@ -6,6 +7,7 @@ import { isError, ownText } from "./kinds.ts";
 
 /** A value as it reads in a message: an object's own `toString` if it has one, and otherwise its content as JSON. */
 export function valueText(value: unknown, copier: Copier): string {
+  if (typeof value === "string" && value.length <= ALWAYS_KEPT) return value;
   if (typeof value === "number" || value === undefined) return String(value);
   if (isError(value)) return errorHeading(asErrorData(copier.copy(value)));
   const own = ownText(value);
