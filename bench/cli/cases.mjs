@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { COMMANDS, compare, rateText, ratioCell, ROOT, runScript } from "../harness.mjs";
 
 export async function* cliCases(runtime) {
-  const count = 500_000;
+  const count = 300_000;
   const source = join(ROOT, ".tmp/bench-lines");
   mkdirSync(source, { recursive: true });
   runScript("node", "files/json.mjs", ["julog", "buffered", count], source);

@@ -15,14 +15,14 @@ function counted(result, folder, marker, expected) {
 }
 
 const JSON_ROWS = [
-  { mode: "direct", name: "JSON line, one write per record", beside: "pino, `sync: true`", must: 1.1, count: 300_000 },
-  { mode: "buffered", name: "JSON line, buffered", beside: "pino's best `minLength`", must: 2, count: 600_000 },
+  { mode: "direct", name: "JSON line, one write per record", beside: "pino, `sync: true`", must: 1.1, count: 250_000 },
+  { mode: "buffered", name: "JSON line, buffered", beside: "pino's best `minLength`", must: 2, count: 500_000 },
   {
     mode: "rich",
     name: "Buffered, with bound fields, context, redaction",
     beside: "pino with `child`, `mixin`, `redact`",
     must: 1.5,
-    count: 300_000,
+    count: 250_000,
   },
 ];
 
@@ -33,7 +33,7 @@ export async function* jsonCases(runtime) {
     const pinos = (mode === "direct" ? [0] : [1024, 4096]).map((
       size,
     ) => [`pino ${size}`, writer("pino", count, size)]);
-    const others = mode === "rich" ? {} : { winston: writer("winston", 100_000), LogTape: writer("logtape", 100_000) };
+    const others = mode === "rich" ? {} : { winston: writer("winston", 60_000), LogTape: writer("logtape", 60_000) };
     if (mode === "direct") others["a bare `write`"] = writer("bare", count);
     const results = await compare({ julog: writer("julog", count), ...Object.fromEntries(pinos), ...others });
     const { rate } = results.julog;
@@ -69,11 +69,8 @@ export async function* xmlCases(runtime) {
 
 export async function* steadyCases(runtime) {
   const steady = (...args) => (folder) => runScript(runtime, "files/steady.mjs", args, folder);
-  const { latency, few, many } = await compare({
-    latency: steady("latency", 300_000),
-    few: steady("memory", 1e6),
-    many: steady("memory", 1e7),
-  });
+  const { latency } = await compare({ latency: steady("latency", 200_000) });
+  const { few, many } = await compare({ few: steady("memory", 1e6), many: steady("memory", 1e7) }, 1);
   const cell = `${latency.p99.toFixed(1)} µs, ${latency.p9999.toFixed(0)} µs`;
   yield { name: "99th and 99.99th percentile of a call, rotating at 1 MB", beside: "", must: "", cell };
   const peaks = `${few.peakMiB.toFixed(0)}, ${many.peakMiB.toFixed(0)} MiB`;

@@ -5,10 +5,6 @@ import { hostname } from "node:os";
 export const COLUMNS =
   "level, logger, message, sequence, sourceClass, sourceMethod, threadID, timeEntered, thrown, fields, host, recordId";
 
-export const LOGGERS = ["shop.cart", "shop.payment", "shop.stock"];
-export const SOURCES = [["Cart", "place"], ["Till", "charge"]];
-export const isWarning = (i) => i % 20 === 0;
-
 export function fieldsOf(i) {
   return { user: `user${i % 997}`, cents: i * 37 % 100_000 };
 }

@@ -49,7 +49,7 @@ const wait: Kind<number> = {
   read: (value) => integer(1, LONGEST_WAIT_MS).read(duration.read(value) ?? value),
 };
 
-export const sqlName: Kind<string> = {
+const sqlName: Kind<string> = {
   expected: "a name without control characters or question marks",
   // Some drivers take any question mark for a parameter, even inside a quoted name.
   read: (value) => typeof value === "string" && /^[^\p{Cc}?]+$/u.test(value) ? value : undefined,
