@@ -34,8 +34,8 @@ export function shutdownOnSignals(): () => void {
     await drainedWithin(PATIENCE_MS);
     closeAll((handler) => !(handler instanceof FileHandler));
     await drainedWithin(Math.max(deadlineMs - Date.now(), LEAST_FOR_CLOSING_MS));
-    closeAll();
-    // No runtime does this for a signal, and it is where losses are summed up.
+    // No runtime does this for a signal. It sums up losses and finishes the files, which still take a last record: on
+    // Deno, the program runs on for a moment after the signal is raised.
     announce("exit");
     runtime.raise(signal);
   };

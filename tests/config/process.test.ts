@@ -167,7 +167,8 @@ test("while a slow handler drains after a signal, a file still takes every recor
   await app.printed("2\n");
   app.child.kill("SIGTERM");
   const { signal, stdout, stderr } = await app.ended;
-  assert.deepEqual([signal, readFileSync(`${cwd}/a.log`, "utf8")], ["SIGTERM", stdout]);
+  // The end can come between a record and its line on stdout.
+  assert.deepEqual([signal, readFileSync(`${cwd}/a.log`, "utf8").slice(0, stdout.length)], ["SIGTERM", stdout]);
   assert.match(stderr, /4 more like this: .*after the handler was closed/);
 });
 

@@ -163,6 +163,10 @@ test("after a restart and 200 rotations the newest generations stay, and no desc
   const handler = open(`${folder}/%g`, options);
   const before = descriptors();
   handler.log(...range(200));
+  // Bun closes its writer's descriptor on another thread. The wait gives the event loop no turn to tidy up.
+  for (let i = 0; i < 500 && descriptors() > before; i++) {
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 10);
+  }
   assert.ok(descriptors() <= before);
   handler.close();
   assert.deepEqual(linesOf(generations(contents(folder), "")), ["196", "197", "198", "199"]);
