@@ -13,8 +13,8 @@
  * @module
  */
 
+import { gunzip } from "../adapters/node/gunzip.ts";
 import "../adapters/install.ts";
-import { gunzip } from "../adapters/cli/gunzip.ts";
 import type { LogRecord } from "../src/core/log-record.ts";
 import { type LogSource, type ReadOptions, readRecords } from "../src/read/read-logs.ts";
 

@@ -1,9 +1,10 @@
 import manifest from "../../deno.json" with { type: "json" };
 import type { Host } from "../../src/cli/host.ts";
 import { codeOf } from "../../src/core/errors.ts";
+import { block } from "../../src/core/waiting.ts";
 import { builtIn } from "../node/built-in.ts";
-import { driverError } from "../sql/load-driver.ts";
-import { gunzip } from "./gunzip.ts";
+import { gunzip } from "../node/gunzip.ts";
+import { driverError } from "../sql/driver-error.ts";
 
 // Importing node:process or node:crypto would double the time that the command takes to start.
 const { process } = globalThis;
@@ -23,7 +24,7 @@ export const processHost: Host = {
       } catch (error) {
         // Another program may have made the pipe non-blocking. A pager can take any time, so there is no giving up.
         if (codeOf(error) !== "EAGAIN") throw error;
-        Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, RETRY_MS);
+        block(RETRY_MS);
       }
     }
   },

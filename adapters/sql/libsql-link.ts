@@ -1,6 +1,7 @@
 import type { QueryResult } from "kysely";
 import { codeOf } from "../../src/core/errors.ts";
 import { onLifeEvent } from "../../src/core/lifecycle.ts";
+import { pause } from "../../src/core/waiting.ts";
 import type { Statement } from "../../src/sql/flavor.ts";
 import type { Link } from "../../src/sql/link-dialect.ts";
 
@@ -129,7 +130,7 @@ export class LibsqlLink implements Link {
       } catch (error) {
         if (codeOf(error) !== "SQLITE_BUSY" || !this.#isFile || performance.now() > deadlineMs) throw error;
       }
-      await new Promise((resolve) => setTimeout(resolve, Math.random() * Math.min(tries, LONGEST_LOCK_PAUSE_MS)));
+      await pause(Math.random() * Math.min(tries, LONGEST_LOCK_PAUSE_MS));
     }
   }
 

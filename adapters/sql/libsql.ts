@@ -1,11 +1,10 @@
 import { type Dialect, SqliteAdapter, SqliteIntrospector, SqliteQueryCompiler } from "kysely";
-import { LogIOError } from "../../src/core/errors.ts";
+import { LogIOError, quietly } from "../../src/core/errors.ts";
 import { runtime } from "../../src/core/runtime.ts";
-import { quietly } from "../../src/file/file-tools.ts";
-import { absolutePath } from "../../src/sql/absolute-path.ts";
+import { absolutePath } from "../../src/file/absolute-path.ts";
 import { type Link, linkDialect } from "../../src/sql/link-dialect.ts";
+import { driverError } from "./driver-error.ts";
 import { LibsqlLink } from "./libsql-link.ts";
-import { driverError } from "./load-driver.ts";
 import { badUrl, decode, type Login, Parameters } from "./server-url.ts";
 
 const MEMORY = ":memory:";

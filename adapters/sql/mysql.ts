@@ -4,7 +4,7 @@ import { codeOf } from "../../src/core/errors.ts";
 import type { Statement } from "../../src/sql/flavor.ts";
 import { mysql } from "../../src/sql/flavors/mysql.ts";
 import { type Link, linkDialect } from "../../src/sql/link-dialect.ts";
-import { driverError } from "./load-driver.ts";
+import { driverError } from "./driver-error.ts";
 import { badUrl, type Login, parseServerUrl } from "./server-url.ts";
 import { takeTlsSettings, tlsOptions, type TlsSettings } from "./tls-settings.ts";
 

@@ -3,7 +3,7 @@ import { runtime } from "../../src/core/runtime.ts";
 import type { Statement } from "../../src/sql/flavor.ts";
 import { postgres } from "../../src/sql/flavors/postgres.ts";
 import { type Link, linkDialect } from "../../src/sql/link-dialect.ts";
-import { driverError } from "./load-driver.ts";
+import { driverError } from "./driver-error.ts";
 import { type Login, parseServerUrl } from "./server-url.ts";
 import { takeTlsSettings, tlsOptions, type TlsSettings } from "./tls-settings.ts";
 

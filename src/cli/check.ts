@@ -1,19 +1,15 @@
 import { inspectConfiguration, type InspectedHandler, type InspectedLogger } from "../config/inspect.ts";
 import { LARGEST_BYTES } from "../config/source.ts";
-import { type NamedClass, namesOf } from "../core/class-names.ts";
+import type { NamedClass } from "../core/class-names.ts";
 import { codeOf } from "../core/errors.ts";
 import { Formatter } from "../core/formatter.ts";
 import { Handler } from "../core/handler.ts";
 import { Level } from "../core/level.ts";
-import { FileHandler } from "../file/file-handler.ts";
-import { type FilePlan, planFiles } from "../file/file-plan.ts";
-import type { FileSettings } from "../file/file-settings.ts";
-import { Color, levelColor, type Paint } from "../format/colors.ts";
 import { ByteBuffer } from "../text/byte-buffer.ts";
-import { escapeLine } from "../text/escape.ts";
+import { counted } from "../text/counts.ts";
 import { shown } from "../text/value-text.ts";
 import { type Command, isDatabaseUrl, UsageError } from "./arguments.ts";
-import { cell, counted, widest } from "./layout.ts";
+import { treeLines } from "./config-tree.ts";
 import type { Session } from "./session.ts";
 
 export const check: Command = {
@@ -79,63 +75,9 @@ async function contentOf(session: Session, path: string): Promise<Uint8Array> {
   return content.bytes.slice(0, content.length);
 }
 
-function treeLines(loggers: readonly InspectedLogger[], paint: Paint): string[] {
-  const rows: { branch: string; name: string; color: string; level: Level; notes: string[] }[] = [];
-  const children = new Map<InspectedLogger | null, InspectedLogger[]>();
-  for (const logger of loggers) children.set(logger.parent, [...children.get(logger.parent) ?? [], logger]);
-
-  const addHandler = (handler: InspectedHandler, branch: string) => {
-    const name = `→ ${handler.name.replace("java.util.logging.", "")}`;
-    rows.push({ branch, name, color: Color.blue, level: handler.values.level, notes: notesOf(handler) });
-    if (handler.target !== null) addHandler(handler.target, `${branch}  `);
-  };
-  const addLogger = (logger: InspectedLogger, branch: string, stem: string) => {
-    const notes = [
-      ...logger.level === null ? [logger.parent === null ? "(default)" : "(inherited)"] : [],
-      ...logger.useParentHandlers || logger.parent === null ? [] : ["useParentHandlers=false"],
-    ];
-    rows.push({ branch, name: logger.name || "(root)", color: Color.bold, level: logger.effectiveLevel, notes });
-    const below = children.get(logger) ?? [];
-    for (const handler of logger.handlers) addHandler(handler, `${stem}${below.length > 0 ? "│" : " "}  `);
-    below.forEach((child, i) => {
-      const isLast = i === below.length - 1;
-      addLogger(child, `${stem}${isLast ? "└─" : "├─"} `, `${stem}${isLast ? " " : "│"}  `);
-    });
-  };
-  addLogger(loggers[0], "", "");
-
-  const width = widest(rows.map(({ branch, name }) => branch + escapeLine(name)));
-  return rows.map(({ branch, name, color, level, notes }) =>
-    `${paint(Color.faint, branch)}${paint(color, cell(escapeLine(name), width - branch.length))}  `
-    + paint(levelColor(level), escapeLine(level.getName()).padEnd(notes.length > 0 ? 8 : 0))
-    + notes.map((note) => ` ${escapeLine(note)}`).join("")
-  );
-}
-
-/** Where a handler writes, its formatter, and whatever else the file sets. */
-function notesOf(handler: InspectedHandler): string[] {
-  const { level: _level, formatter: formatterName, target: _target, ...texts } = handler.texts;
-  const plan = planOf(handler);
-  const formatter = (handler.values.formatter as object | null | undefined)?.constructor as NamedClass | undefined;
-  const formatterText = formatter === undefined ? formatterName : namesOf(formatter)[0] ?? formatterName;
-  return [
-    ...plan === null ? [] : [plan.pattern.path({}, plan.count)],
-    // A handler that passes records on formats none.
-    ...formatterText === undefined || handler.target !== null ? [] : [formatterText.replace("java.util.logging.", "")],
-    ...Object.entries(texts).filter(([name]) => plan === null || name !== "pattern").map(([name, text]) =>
-      `${name}=${text}`
-    ),
-  ];
-}
-
-function planOf({ type, values }: InspectedHandler): FilePlan | null {
-  const writesFiles = type === FileHandler || type.prototype instanceof FileHandler;
-  return writesFiles ? planFiles(values as unknown as FileSettings) : null;
-}
-
 /** What can be seen without opening: a folder in the file's place, or a file in a folder's. */
 function pathFault(handler: InspectedHandler): string[] {
-  const plan = planOf(handler);
+  const { plan } = handler;
   if (plan === null) return [];
   const path = plan.pattern.path({}, plan.count);
   const fault = (cause: string) => [`${handler.name} cannot write to ${shown(path)}: ${cause}`];

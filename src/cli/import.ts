@@ -4,9 +4,9 @@ import { findLogs, streamEntries } from "../read/feeds.ts";
 import { entriesOf } from "../read/io.ts";
 import { LogContent } from "../read/log-content.ts";
 import type { LogStore } from "../sql/log-store.ts";
+import { counted, grouped } from "../text/counts.ts";
 import { errorSummary } from "../text/error-text.ts";
 import { type Command, isDatabaseUrl, UsageError } from "./arguments.ts";
-import { counted, grouped } from "./layout.ts";
 import { Progress } from "./progress.ts";
 import { KeyChain, type KeyedRecord, Twins } from "./record-keys.ts";
 import { SELECTION_OPTIONS, selectionOf } from "./selection.ts";
@@ -115,7 +115,7 @@ class Loader {
 
   outcome(): string {
     const known = this.#sent - this.#added - this.#rejected;
-    return `imported ${counted(this.#added, "record")}`
+    return `imported ${counted(this.#added, "record", grouped)}`
       + (known > 0 ? `; ${grouped(known)} ${known === 1 ? "was" : "were"} there already` : "")
       + (this.#rejected > 0 ? `; the database rejected ${grouped(this.#rejected)}` : "");
   }

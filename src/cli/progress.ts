@@ -1,5 +1,6 @@
 import { runtime } from "../core/runtime.ts";
-import { counted, cut } from "./layout.ts";
+import { counted, grouped } from "../text/counts.ts";
+import { cut } from "./layout.ts";
 import type { Session } from "./session.ts";
 
 const REDRAW_MS = 100;
@@ -22,7 +23,7 @@ export class Progress {
     this.#drawnMs = now;
     const columns = this.#session.host.columns("stderr");
     if (columns === null) return;
-    let line = counted(records, "record");
+    let line = counted(records, "record", grouped);
     if (share !== null) {
       const width = Math.min(Math.max(columns - 45, 5), WIDEST_BAR);
       const full = Math.round(share * width);

@@ -21,6 +21,11 @@ export class Summary {
   readonly problems: Tally<{ level: Level; logger: string | null; message: string }> = new Tally();
   readonly timeline: Timeline = new Timeline();
 
+  /** The gravest first. */
+  byLevel(): { level: Level; count: number }[] {
+    return this.levels.top().sort((a, b) => b.level.intValue() - a.level.intValue());
+  }
+
   add(record: LogRecord): void {
     const level = record.getLevel();
     const millis = record.getMillis();

@@ -1,6 +1,6 @@
 import type { LogRecord } from "../core/log-record.ts";
-import { retryDelayMs } from "../core/retry-delay.ts";
 import { integer } from "../core/setting-kinds.ts";
+import { pause, retryDelayMs } from "../core/waiting.ts";
 import { streamFeed } from "../read/feeds.ts";
 import { Follower } from "../read/follow.ts";
 import { type Batches, type Feed, lastOf, limited, listFeed, merge } from "../read/merge.ts";
@@ -90,6 +90,6 @@ async function* polling(session: Session, news: () => Batches, pauseMs: number):
       : found
       ? pauseMs / 5
       : idleMs;
-    await new Promise((resolve) => setTimeout(resolve, waitMs));
+    await pause(waitMs);
   }
 }

@@ -1,6 +1,7 @@
 const [SECOND, MINUTE, HOUR, DAY] = [1000, 60_000, 3_600_000, 86_400_000];
 /** Counts are kept at the finest of these that needs few enough slots. Time zones differ by quarters of an hour. */
 const GRAINS = [SECOND, MINUTE, 15 * MINUTE, DAY, 365 * DAY, 365_000 * DAY];
+const MOST_BARS = 24;
 const MOST_SLOTS = 50_000;
 const STEPS = [
   ...[1, 2, 5, 10, 15, 30].flatMap((n) => [n * SECOND, n * MINUTE]),
@@ -34,14 +35,14 @@ export class Timeline {
     for (const [index, counts] of fine) addTo(this.#slotAt(index * grain), counts);
   }
 
-  /** At most `most` bars of a round length, with none left out between the first record and the last. */
-  bars(most: number): { stepMs: number; bars: Bar[] } {
+  /** Bars of a round length, with none left out between the first record and the last. */
+  bars(): { stepMs: number; bars: Bar[] } {
     const slots = [...this.#slots].map(([index, counts]) => [wallMillis(index * this.#grain), counts] as const);
     const first = slots.reduce((least, [wall]) => Math.min(least, wall), Infinity);
     const last = slots.reduce((latest, [wall]) => Math.max(latest, wall), -Infinity);
     const needed = (step: number) => slots.length === 0 ? 0 : Math.floor(last / step) - Math.floor(first / step) + 1;
-    let stepMs = STEPS.find((step) => needed(step) <= most) ?? STEPS.at(-1)!;
-    while (needed(stepMs) > most) stepMs *= 2;
+    let stepMs = STEPS.find((step) => needed(step) <= MOST_BARS) ?? STEPS.at(-1)!;
+    while (needed(stepMs) > MOST_BARS) stepMs *= 2;
     const start = Math.floor(first / stepMs) * stepMs;
     const bars = Array.from(
       { length: needed(stepMs) },

@@ -1,4 +1,4 @@
-import { addClassName } from "../core/class-names.ts";
+import { addClassName, JAVA_PACKAGE } from "../core/class-names.ts";
 import { FileHandler } from "../file/file-handler.ts";
 import { JsonFormatter } from "../format/json-formatter.ts";
 import { PrettyFormatter } from "../format/pretty-formatter.ts";
@@ -8,8 +8,6 @@ import { ConsoleHandler } from "../handlers/console-handler.ts";
 import { MemoryHandler } from "../handlers/memory-handler.ts";
 import { SocketHandler } from "../handlers/socket-handler.ts";
 import { StreamHandler } from "../handlers/stream-handler.ts";
-
-export const JAVA_PACKAGE = "java.util.logging.";
 
 let named = false;
 

@@ -1,5 +1,7 @@
-import { codeOf, LogIOError, SecurityError } from "../core/errors.ts";
+import { codeOf, LogIOError, quietly, SecurityError } from "../core/errors.ts";
 import { runtime } from "../core/runtime.ts";
+import { absolutePath } from "../file/absolute-path.ts";
+import { stampOf } from "../file/file-tools.ts";
 import { ByteBuffer } from "../text/byte-buffer.ts";
 import { errorSummary } from "../text/error-text.ts";
 import { shown } from "../text/value-text.ts";
@@ -48,19 +50,15 @@ export class ConfigurationFile {
 
   /** Keeps a relative path at this file, should the process change its folder. */
   pin(): void {
-    if (/^([a-z]:)?[\\/]/i.test(this.#path)) return;
-    try {
-      this.#path = `${runtime.files!.folder("current")}/${this.#path}`;
-    } catch {
-      // Deno may let a program read the file and not know its folder. The relative path still serves.
-    }
+    // Deno may let a program read the file and not know its folder. The relative path still serves.
+    this.#path = quietly(() => absolutePath(this.#path)) ?? this.#path;
   }
 
   /** Differs after a write, and after another file or link has taken the path. */
   version(): string {
     try {
       const info = runtime.files!.stat(this.#path);
-      return info === null ? "missing" : `${info.id} ${info.size} ${info.modifiedMs}`;
+      return info === null ? "missing" : stampOf(info);
     } catch {
       return "unreadable";
     }

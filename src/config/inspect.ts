@@ -5,7 +5,7 @@ import { Level } from "../core/level.ts";
 import { expandVariables, propertyStore, withPropertyStore } from "../core/property-store.ts";
 import { findProperty, readNamed, settingsOf } from "../core/settings.ts";
 import { FileHandler } from "../file/file-handler.ts";
-import { planFiles } from "../file/file-plan.ts";
+import { type FilePlan, planFiles } from "../file/file-plan.ts";
 import type { FileSettings } from "../file/file-settings.ts";
 import { followTarget } from "../handlers/memory-handler.ts";
 import { nameBuiltIns } from "./built-ins.ts";
@@ -25,6 +25,8 @@ export interface InspectedHandler {
   readonly values: Readonly<Record<string, unknown>> & { readonly level: Level };
   /** The text of those that the file sets, fit to print: variables are filled in, and a secret is `***`. */
   readonly texts: Readonly<Record<string, string>>;
+  /** The files of a `FileHandler`. */
+  readonly plan: FilePlan | null;
   /** Where a `MemoryHandler` pushes to. */
   readonly target: InspectedHandler | null;
 }
@@ -108,7 +110,8 @@ function inspectHandler(handler: HandlerName): InspectedHandler {
     const { name, type } = handler;
     const table = settingsOf(type);
     const values = readNamed(namesOf(type), table) as InspectedHandler["values"];
-    if (type === FileHandler || type.prototype instanceof FileHandler) planFiles(values as unknown as FileSettings);
+    const writesFiles = type === FileHandler || type.prototype instanceof FileHandler;
+    const plan = writesFiles ? planFiles(values as unknown as FileSettings) : null;
     const texts: Record<string, string> = {};
     for (const [setting, { secret, codeOnly }] of Object.entries(table)) {
       const text = codeOnly ? undefined : findProperty(namesOf(type), setting)?.[1].value;
@@ -116,7 +119,7 @@ function inspectHandler(handler: HandlerName): InspectedHandler {
     }
     const next = values.target;
     const target = next instanceof HandlerName ? followTarget(next, () => inspectHandler(next)) : null;
-    return { name, type, values, texts, target };
+    return { name, type, values, texts, plan, target };
   });
 }
 

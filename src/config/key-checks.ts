@@ -1,10 +1,9 @@
-import { allClassNames, classNamed, splitPrefix } from "../core/class-names.ts";
+import { allClassNames, classNamed, JAVA_PACKAGE, shortName, splitPrefix } from "../core/class-names.ts";
 import { GLOBAL_SETTINGS } from "../core/global-settings.ts";
 import { propertyStore } from "../core/property-store.ts";
 import { declaresSettings, settingsOf } from "../core/settings.ts";
 import type { Property } from "../text/properties.ts";
 import { shown } from "../text/value-text.ts";
-import { JAVA_PACKAGE } from "./built-ins.ts";
 import type { Properties } from "./source.ts";
 import { meantWord } from "./spelling.ts";
 
@@ -57,7 +56,5 @@ function backslashProblem(key: string, { typed, value }: Property): string | und
   if (!isPath || !lone.includes("\\")) return undefined;
   // A URL can hold a password.
   const reading = /url|passw|secret|token/i.test(key) ? "is misread" : `reads as ${shown(value)}`;
-  return `${
-    key.replace(JAVA_PACKAGE, "")
-  } ${reading}, since a single backslash starts an escape; write / or \\\\ for it`;
+  return `${shortName(key)} ${reading}, since a single backslash starts an escape; write / or \\\\ for it`;
 }

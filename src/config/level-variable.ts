@@ -1,7 +1,7 @@
+import { JAVA_PACKAGE } from "../core/class-names.ts";
 import { findLevel, Level } from "../core/level.ts";
 import { runtime } from "../core/runtime.ts";
 import { shown } from "../text/value-text.ts";
-import { JAVA_PACKAGE } from "./built-ins.ts";
 import { madeProperty, type Source } from "./source.ts";
 
 const CONSOLE_LEVEL = /^(\d[^.]*\.)?(java\.util\.logging\.)?ConsoleHandler\.level$/;

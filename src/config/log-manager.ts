@@ -9,7 +9,7 @@ import type { Level } from "../core/level.ts";
 import { allNodes } from "../core/logger-node.ts";
 import { Logger } from "../core/logger.ts";
 import { propertyStore } from "../core/property-store.ts";
-import { checkOption } from "../core/settings.ts";
+import { checkOption, checkOptionNames } from "../core/settings.ts";
 import { ensureStarted } from "../core/startup.ts";
 import { shown } from "../text/value-text.ts";
 import { nameBuiltIns } from "./built-ins.ts";
@@ -79,6 +79,7 @@ export class LogManager {
    */
   readConfigurationFile(path: string | URL, options: { watch?: boolean } = {}): void {
     checkControl("read a configuration");
+    checkOptionNames(options, ["watch"]);
     const { watch } = options;
     const watching = watch === undefined ? undefined : checkOption("watch", running.WATCH_SETTING.watch, watch);
     running.loadFile(new ConfigurationFile(path), watching);

@@ -1,4 +1,4 @@
-import { allClassNames, classNamed, splitPrefix } from "../core/class-names.ts";
+import { allClassNames, classNamed, shortName, splitPrefix } from "../core/class-names.ts";
 import { HandlerName } from "../core/handler-name.ts";
 import type { Level } from "../core/level.ts";
 import { propertyStore, withPropertyStore } from "../core/property-store.ts";
@@ -7,7 +7,6 @@ import { readNamed, SettingError } from "../core/settings.ts";
 import { errorSummary } from "../text/error-text.ts";
 import type { Property } from "../text/properties.ts";
 import { shown } from "../text/value-text.ts";
-import { JAVA_PACKAGE } from "./built-ins.ts";
 import { checkKeys, LOGGER_KEYS, splitKey } from "./key-checks.ts";
 import type { Properties } from "./source.ts";
 import { meantWord } from "./spelling.ts";
@@ -65,7 +64,7 @@ export function readPlan(properties: Properties): Plan {
 /** Says that a handler cannot be made, at the line of the setting to blame, or else at that of its list. */
 export function warnOfFailure({ handler, property }: PlannedHandler, error: unknown, outcome = "is skipped"): void {
   const place = error instanceof SettingError ? error.property() : property;
-  propertyStore().warn(place, `${errorSummary(error)}; ${handler.name.replace(JAVA_PACKAGE, "")} ${outcome}`);
+  propertyStore().warn(place, `${errorSummary(error)}; ${shortName(handler.name)} ${outcome}`);
 }
 
 /** Whether this "logger" comes from a key such as `FileHandler.level`. */
@@ -95,7 +94,7 @@ function handlerFinder() {
       const handler = HandlerName.find(name);
       const [, className] = splitPrefix(name);
       if (handler !== undefined) {
-        const short = name.replace(JAVA_PACKAGE, "");
+        const short = shortName(name);
         counts.set(short, (counts.get(short) ?? 0) + 1);
         // As in Tomcat, a prefixed name is one handler wherever it stands. As in the JDK, any other is one a mention.
         const id = handler.prefix === "" ? `${short} ${counts.get(short)} ${logger}` : short;

@@ -3,6 +3,7 @@ import { announce, inBackground, setCrashRecordDue } from "../core/lifecycle.ts"
 import { LogRecord } from "../core/log-record.ts";
 import type { Logger } from "../core/logger.ts";
 import { runtime } from "../core/runtime.ts";
+import { withinMs } from "../core/waiting.ts";
 import { FileHandler } from "../file/file-handler.ts";
 import type { Signal } from "../ports/runtime.ts";
 import { attachedHandlers, drained, flushHandler } from "./closing.ts";
@@ -31,9 +32,9 @@ export function shutdownOnSignals(): () => void {
     stop();
     // The program runs on and logs while queues drain, so each handler stays open for as long as it can.
     const deadlineMs = Date.now() + PATIENCE_MS;
-    await drainedWithin(PATIENCE_MS);
+    await withinMs(PATIENCE_MS, drained());
     closeAll((handler) => !(handler instanceof FileHandler));
-    await drainedWithin(Math.max(deadlineMs - Date.now(), LEAST_FOR_CLOSING_MS));
+    await withinMs(Math.max(deadlineMs - Date.now(), LEAST_FOR_CLOSING_MS), drained());
     // No runtime does this for a signal. It sums up losses and finishes the files, which still take a last record: on
     // Deno, the program runs on for a moment after the signal is raised.
     announce("exit");
@@ -74,10 +75,4 @@ export function logUncaughtErrors(logger: Logger): () => void {
 
 function flushAll(): void {
   for (const handler of attachedHandlers()) flushHandler(handler);
-}
-
-async function drainedWithin(ms: number): Promise<void> {
-  let timer;
-  await Promise.race([drained(), new Promise((resolve) => timer = setTimeout(resolve, ms))]);
-  clearTimeout(timer);
 }

@@ -1,9 +1,9 @@
+import { JAVA_PACKAGE } from "../core/class-names.ts";
 import { withControl } from "../core/control.ts";
 import { warn } from "../core/diagnostics.ts";
 import { rootNode } from "../core/logger-node.ts";
 import { runtime } from "../core/runtime.ts";
 import { PrettyFormatter } from "../format/pretty-formatter.ts";
-import { JAVA_PACKAGE } from "./built-ins.ts";
 import { ConfigurationFile } from "./configuration-file.ts";
 import { load, loadFile } from "./running.ts";
 import { madeProperty } from "./source.ts";

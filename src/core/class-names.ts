@@ -1,6 +1,8 @@
 /** A handler, formatter or filter class, abstract or not. */
 export type NamedClass = abstract new(...args: never[]) => object;
 
+export const JAVA_PACKAGE = "java.util.logging.";
+
 // Names are given, never taken from the class itself, whose own name a minifier changes.
 let classes = new Map<string, NamedClass>();
 let names = new Map<object, readonly string[]>();
@@ -44,4 +46,9 @@ export function namesOf(named: NamedClass): readonly string[] {
     if (own !== undefined) return own;
   }
   return [];
+}
+
+/** A class's name, or one of its keys, without Java's package. */
+export function shortName(name: string): string {
+  return name.replace(JAVA_PACKAGE, "");
 }

@@ -5,6 +5,9 @@ import { inBackground, isExiting, onLifeEvent } from "./lifecycle.ts";
 const CODE_NAMES = ["GENERIC", "WRITE", "FLUSH", "CLOSE", "OPEN", "FORMAT"];
 const SUMMARY_EVERY_MS = 60_000;
 
+/** Tells a handler's `ErrorManager`. */
+export type Report = (message: string, error: unknown, code: number) => void;
+
 interface Repeats {
   count: number;
   last: readonly [message: string, error: unknown];

@@ -61,6 +61,12 @@ export const duration: Kind<number> = quantity(
   { ms: 1, s: 1000, m: 60_000, min: 60_000, h: 3_600_000, d: 86_400_000, w: 604_800_000 },
 );
 
+/** Milliseconds to wait. A timer takes 31 bits, and some work gets a multiple of its time-out. */
+export const timeout: Kind<number> = {
+  expected: "a duration from 1ms to 1d, such as 5000 or 5s",
+  read: (value) => integer(1, 86_400_000).read(duration.read(value) ?? value),
+};
+
 function quantity(
   expected: string,
   units: Readonly<Record<string, number>>,

@@ -1,7 +1,7 @@
 import { errorSummary } from "../text/error-text.ts";
 import type { Property } from "../text/properties.ts";
 import { shown } from "../text/value-text.ts";
-import { type NamedClass, namesOf } from "./class-names.ts";
+import { type NamedClass, namesOf, shortName } from "./class-names.ts";
 import { expandVariables, propertyStore } from "./property-store.ts";
 import type { Kind } from "./setting-kinds.ts";
 
@@ -63,15 +63,9 @@ export function readSettings<Table extends SettingTable>(
   table: Table,
   options: object = {},
 ): SettingValues<Table> {
-  if (typeof options !== "object" || options === null) {
-    throw new TypeError(`Expected an object of options, not ${shown(options)}`);
-  }
   // A user's subclass may pass options of its own along.
   const known = tables.get(owner);
-  for (const name of known === undefined ? [] : Object.keys(options)) {
-    if (Object.hasOwn(known!, name)) continue;
-    throw new TypeError(`There is no option ${shown(name)}; the options are ${Object.keys(known!).join(", ")}`);
-  }
+  checkOptionNames(options, known && Object.keys(known));
   propertyStore();
   return readNamed(namesOf(owner), table, options);
 }
@@ -88,6 +82,16 @@ export function readNamed<Table extends SettingTable>(
     values[name] = given === undefined ? configured(owners, name, setting) : checkOption(name, setting, given);
   }
   return values as SettingValues<Table>;
+}
+
+/** Throws `TypeError` unless `options` is an object, with no names but the `known` ones if those are given. */
+export function checkOptionNames(options: unknown, known: readonly string[] | undefined): void {
+  if (typeof options !== "object" || options === null || Array.isArray(options)) {
+    throw new TypeError(`Expected an object of options, not ${shown(options)}`);
+  }
+  const unknown = known && Object.keys(options).find((name) => !known.includes(name));
+  if (unknown === undefined) return;
+  throw new TypeError(`There is no option ${shown(unknown)}; the options are ${known!.join(", ")}`);
 }
 
 /** A value from code. Throws `TypeError` for null, and `RangeError` for another that is not of the kind. */
@@ -115,12 +119,12 @@ function configured(owners: readonly string[], name: string, setting: Setting<un
   const found = setting.codeOnly ? undefined : findProperty(owners, name);
   if (found === undefined && setting.required) {
     const key = `${propertyStore().prefix}${owners[0] ?? "The handler"}.${name}`;
-    throw new RangeError(`${key.replace("java.util.logging.", "")} is not set; it must be ${setting.kind.expected}`);
+    throw new RangeError(`${shortName(key)} is not set; it must be ${setting.kind.expected}`);
   }
   if (found === undefined) return fallback();
   const strict = setting.strict || setting.required;
   const [key, property] = found;
-  const label = key.replace("java.util.logging.", "");
+  const label = shortName(key);
   let problem: string;
   try {
     const expanded = expandVariables(property.value);

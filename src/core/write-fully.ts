@@ -1,4 +1,5 @@
 import { codeOf, LogIOError } from "./errors.ts";
+import { block } from "./waiting.ts";
 
 /** Takes up to `length` bytes from `offset`, and returns how many it took. */
 export interface PartialWriter {
@@ -31,7 +32,7 @@ export class FullWriter {
         throw new LogIOError(`nothing was taken for ${PATIENCE_MS / 1000} s (EAGAIN)`, { code: "EAGAIN" });
       }
       const pauseMs = Math.min(waitedMs + 1, LONGEST_PAUSE_MS);
-      sleep(pauseMs);
+      block(pauseMs);
       waitedMs += pauseMs;
     }
   }
@@ -45,8 +46,4 @@ function attempt(target: PartialWriter, bytes: Uint8Array, offset: number, lengt
     if (code === "EAGAIN" || code === "EWOULDBLOCK" || code === "EINTR") return 0;
     throw error;
   }
-}
-
-function sleep(ms: number): void {
-  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
 }

@@ -1,22 +1,24 @@
-import { ErrorManager } from "../core/error-manager.ts";
+import { ErrorManager, type Report } from "../core/error-manager.ts";
+import { quietly } from "../core/errors.ts";
 import { isExiting, onLifeEvent } from "../core/lifecycle.ts";
+import { nextTurn } from "../core/waiting.ts";
 import type { FileInfo, OpenFile } from "../ports/files.ts";
-import { startsWith } from "./encoded-text.ts";
+import { startsWith } from "../text/bytes.ts";
 import { type FileLock, takeLock } from "./file-lock.ts";
 import type { FilePlan } from "./file-plan.ts";
 import { draftPath, type FileSet } from "./file-set.ts";
-import { fileError, partsOf, quietly, readRange, removeIfThere, withFile, writeAll } from "./file-tools.ts";
+import { fileError, partsOf, readRange, removeIfThere, stampOf, withFile, writeAll } from "./file-tools.ts";
 import type { PatternFile } from "./pattern-files.ts";
 import { periodOf } from "./period.ts";
 import { filesOfPlan, SILENCE_MS } from "./retention.ts";
-import type { Report } from "./target.ts";
 
 /** A gzip member ends with the checksum and the length of its content. */
 const TRAILER_BYTES = 8;
 
 /**
- * Gzips the rotated files of a set, and of those that nobody holds, one at a time, between the program's other work. A file is read through its handle, so
- * rotations can move it meanwhile. It is removed only once the whole `.gz` is on the disk under the name that fits then.
+ * Gzips the rotated files of a set, and of those that nobody holds, one at a time, between the program's other work.
+ * A file is read through its handle, so rotations can move it meanwhile. It is removed only once the whole `.gz` is on
+ * the disk under the name that fits then.
  */
 export class Compressor {
   readonly #plan: FilePlan;
@@ -179,13 +181,9 @@ async function gzip(source: OpenFile, target: OpenFile): Promise<void> {
 
 /** A file that was removed can pass its id on to a new one. */
 function isSame(now: FileInfo | null, before: FileInfo): boolean {
-  return now?.id === before.id && now.size === before.size && now.modifiedMs === before.modifiedMs;
+  return now !== null && stampOf(now) === stampOf(before);
 }
 
 function trailerOf(file: OpenFile): Uint8Array {
   return readRange(file, Math.max(0, file.stat().size - TRAILER_BYTES), TRAILER_BYTES);
-}
-
-function nextTurn(): Promise<void> {
-  return new Promise((resolve) => setTimeout(resolve, 0));
 }

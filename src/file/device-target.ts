@@ -1,10 +1,10 @@
-import { codeOf, LogIOError } from "../core/errors.ts";
+import { codeOf, LogIOError, quietly } from "../core/errors.ts";
 import { runtime } from "../core/runtime.ts";
 import { FullWriter, type PartialWriter } from "../core/write-fully.ts";
 import type { RecordEncoder } from "../handlers/record-encoder.ts";
-import { joinBytes } from "./encoded-text.ts";
+import { joinBytes } from "../text/bytes.ts";
 import type { FilePlan } from "./file-plan.ts";
-import { fileError, quietly } from "./file-tools.ts";
+import { fileError } from "./file-tools.ts";
 import type { Target } from "./target.ts";
 
 const STANDARD_STREAM = /^\/(?:dev\/std(out|err)|(?:dev|proc\/self)\/fd\/([12]))$/;
@@ -46,7 +46,7 @@ export class DeviceTarget implements Target {
   prepare(): void {
     this.open();
     const head = this.#encoder.head();
-    this.#send(this.#hasBom ? head : joinBytes(this.#encoder.charset().bom, head));
+    this.#send(this.#hasBom ? head : joinBytes([this.#encoder.charset().bom, head]));
     this.isReady = this.#hasBom = true;
   }
 

@@ -1,3 +1,4 @@
+import { joinBytes, startsWith } from "../text/bytes.ts";
 import type { Charset } from "../text/charsets.ts";
 
 /** Finds and reads ASCII markup among the bytes of an encoding, without decoding the text around it. */
@@ -48,21 +49,8 @@ export class EncodedText {
   lineEnd(last: Uint8Array, size: number): Uint8Array {
     const newline = this.bytesOf("\n");
     const over = size % this.unit;
-    if (over > 0) return joinBytes(this.bytesOf("?").subarray(over), newline);
+    if (over > 0) return joinBytes([this.bytesOf("?").subarray(over), newline]);
     // In any width and byte order, since the file may be in another encoding.
     return last.findLast((byte) => byte !== 0) === 0x0a ? newline.subarray(0, 0) : newline;
   }
-}
-
-export function startsWith(bytes: Uint8Array, start: Uint8Array, from = 0): boolean {
-  for (let i = 0; i < start.length; i++) if (bytes[from + i] !== start[i]) return false;
-  return true;
-}
-
-export function joinBytes(first: Uint8Array, second: Uint8Array): Uint8Array {
-  if (first.length === 0) return second;
-  const joined = new Uint8Array(first.length + second.length);
-  joined.set(first);
-  joined.set(second, first.length);
-  return joined;
 }

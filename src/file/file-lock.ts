@@ -2,10 +2,9 @@
 // prepared folder into place takes a free lock, and renaming the entry takes over an abandoned one. Either is atomic,
 // so of several contenders one wins.
 
-import { codeOf } from "../core/errors.ts";
+import { codeOf, quietly } from "../core/errors.ts";
 import { inBackground } from "../core/lifecycle.ts";
 import type { FileAdapter, OpenFile } from "../ports/files.ts";
-import { quietly } from "./file-tools.ts";
 import { newOwnerName, parseOwner, stateOf } from "./lock-owner.ts";
 import { folderOf } from "./pattern.ts";
 

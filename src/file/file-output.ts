@@ -1,5 +1,5 @@
-import { ErrorManager } from "../core/error-manager.ts";
-import { SecurityError } from "../core/errors.ts";
+import { ErrorManager, type Report } from "../core/error-manager.ts";
+import { quietly, SecurityError } from "../core/errors.ts";
 import { Level } from "../core/level.ts";
 import { inBackground, isExiting, onLifeEvent } from "../core/lifecycle.ts";
 import type { LogRecord } from "../core/log-record.ts";
@@ -7,10 +7,10 @@ import type { Output, OutputOwner } from "../handlers/output.ts";
 import { part } from "../text/byte-buffer.ts";
 import { DeviceTarget, namesDevice } from "./device-target.ts";
 import type { FilePlan } from "./file-plan.ts";
-import { fileError, quietly } from "./file-tools.ts";
+import { fileError } from "./file-tools.ts";
 import { Losses } from "./losses.ts";
 import { RotatingTarget } from "./rotating-target.ts";
-import type { Report, Retract, Target } from "./target.ts";
+import type { Retract, Target } from "./target.ts";
 import { Turns } from "./turns.ts";
 
 /**

@@ -1,8 +1,8 @@
-import { LogIOError } from "../core/errors.ts";
+import { LogIOError, quietly } from "../core/errors.ts";
 import type { FileAdapter } from "../ports/files.ts";
 import { type FileLock, takeLock } from "./file-lock.ts";
 import type { FilePlan } from "./file-plan.ts";
-import { quietly, removeIfThere } from "./file-tools.ts";
+import { removeIfThere } from "./file-tools.ts";
 import { folderOf } from "./pattern.ts";
 import { periodOf } from "./period.ts";
 

@@ -1,6 +1,6 @@
-import { codeOf, LogIOError, SecurityError } from "../core/errors.ts";
+import { codeOf, LogIOError, quietly, SecurityError } from "../core/errors.ts";
 import { FullWriter } from "../core/write-fully.ts";
-import type { FileAdapter, OpenFile } from "../ports/files.ts";
+import type { FileAdapter, FileInfo, OpenFile } from "../ports/files.ts";
 
 const COPY_BYTES = 256 * 1024;
 
@@ -36,15 +36,6 @@ export function fileError(action: string, path: string, cause: unknown): Error {
 
 /** One that has been put into words already. */
 class FileError extends LogIOError {}
-
-/** For tidying up, where a failure changes nothing that matters. Undefined if `action` throws. */
-export function quietly<T>(action: () => T): T | undefined {
-  try {
-    return action();
-  } catch {
-    return undefined;
-  }
-}
 
 export function removeIfThere(files: FileAdapter, path: string): void {
   try {
@@ -91,4 +82,9 @@ export function writeAll(file: OpenFile, bytes: Uint8Array): void {
 /** Makes the names in a folder last through a power cut, where the system has a way to. */
 export function syncFolder(files: FileAdapter, folder: string): void {
   quietly(() => withFile(files.open(folder, "read"), (open) => open.sync()));
+}
+
+/** Changes whenever the file does. */
+export function stampOf({ id, size, modifiedMs }: FileInfo): string {
+  return `${id} ${size} ${modifiedMs}`;
 }

@@ -1,9 +1,10 @@
-import { codeOf } from "../core/errors.ts";
+import { codeOf, quietly } from "../core/errors.ts";
 import { FullWriter } from "../core/write-fully.ts";
 import type { RecordEncoder } from "../handlers/record-encoder.ts";
 import type { FileAdapter, OpenFile } from "../ports/files.ts";
-import { EncodedText, joinBytes, startsWith } from "./encoded-text.ts";
-import { partsOf, quietly, readRange, withFile, writeAll } from "./file-tools.ts";
+import { joinBytes, startsWith } from "../text/bytes.ts";
+import { EncodedText } from "./encoded-text.ts";
+import { partsOf, readRange, withFile, writeAll } from "./file-tools.ts";
 import { findXmlEnd } from "./xml-end.ts";
 
 /** How a handler left a file: `size` bytes long, of which those from `recordsEnd` on are a tail or a failed write. */
@@ -44,7 +45,7 @@ export class LogFile {
 
   /** Writes the head of a new file, or makes an old one fit to go on. `seam` is how this handler last left a file. */
   begin(encoder: RecordEncoder, seam: Seam | null): void {
-    if (this.size === 0) this.#add(joinBytes(encoder.charset().bom, encoder.head()));
+    if (this.size === 0) this.#add(joinBytes([encoder.charset().bom, encoder.head()]));
     else if (seam?.id !== this.id || seam.size !== this.size || !this.#cutIfAllowed(seam.recordsEnd)) {
       this.#resume(encoder);
     }
@@ -106,7 +107,7 @@ export class LogFile {
   #resume(encoder: RecordEncoder): void {
     const text = new EncodedText(encoder.charset());
     const head = encoder.head();
-    const opening = joinBytes(text.charset.bom, head);
+    const opening = joinBytes([text.charset.bom, head]);
     const isXml = text.outline(encoder.tail()).trim() === "</log>";
     const found = ifAllowed(() =>
       withFile(this.#files.open(this.path, "read"), (file) => ({
@@ -118,7 +119,7 @@ export class LogFile {
     if (found?.isPartOfHead) return this.#add(opening.subarray(this.size));
     if (found?.xml && this.#cutIfAllowed(found.xml.size)) return this.#add(text.bytesOf(found.xml.closing));
     // As in the JDK, a new document follows; but never a second byte-order mark.
-    this.#add(found === undefined ? head : joinBytes(text.lineEnd(found.last, this.size), head));
+    this.#add(found === undefined ? head : joinBytes([text.lineEnd(found.last, this.size), head]));
   }
 
   #cutIfAllowed(size: number): boolean {

@@ -1,10 +1,11 @@
-import { ErrorManager } from "../core/error-manager.ts";
+import { ErrorManager, type Report } from "../core/error-manager.ts";
 import { Level } from "../core/level.ts";
 import { LogRecord } from "../core/log-record.ts";
 import type { OutputOwner } from "../handlers/output.ts";
 import { ByteBuffer } from "../text/byte-buffer.ts";
+import { NO_BYTES } from "../text/bytes.ts";
 import { isoTime } from "../text/calendar.ts";
-import type { Report } from "./target.ts";
+import { counted } from "../text/counts.ts";
 
 /** Counts and reports the records that could not be written, and words the note that tells the log's readers. */
 export class Losses {
@@ -28,7 +29,7 @@ export class Losses {
     }
     this.#unnoted += records;
     this.#owner.counts.dropped += records;
-    this.#report(`Dropped ${counted(records)}`, error, ErrorManager.WRITE_FAILURE);
+    this.#report(`Dropped ${counted(records, "record")}`, error, ErrorManager.WRITE_FAILURE);
   }
 
   /** A record, in the log's own format, about the losses that the log does not mention yet. Null if there are none. */
@@ -43,16 +44,12 @@ export class Losses {
 
   #format(): Uint8Array {
     this.#inNote = this.#unnoted;
-    const message = `Lost ${counted(this.#inNote)} since ${isoTime(this.#sinceMs)}. ${this.#cause}`;
+    const message = `Lost ${counted(this.#inNote, "record")} since ${isoTime(this.#sinceMs)}. ${this.#cause}`;
     const record = new LogRecord(Level.WARNING, message);
     record.setLoggerName("julog");
     record.setSourceClassName("FileHandler");
     record.setSourceMethodName("publish");
     const out = new ByteBuffer();
-    return this.#owner.encoder.record(record, out) ? out.bytes.subarray(0, out.length) : new Uint8Array(0);
+    return this.#owner.encoder.record(record, out) ? out.view() : NO_BYTES;
   }
-}
-
-function counted(records: number): string {
-  return records === 1 ? "1 record" : `${records} records`;
 }

@@ -1,8 +1,9 @@
+import { quietly } from "../core/errors.ts";
 import type { FileAdapter } from "../ports/files.ts";
 import { takeLock } from "./file-lock.ts";
 import type { FilePlan } from "./file-plan.ts";
 import { type FileSet, removeDrafts } from "./file-set.ts";
-import { quietly, removeIfThere } from "./file-tools.ts";
+import { removeIfThere } from "./file-tools.ts";
 import { listPatternFiles, type PatternFile } from "./pattern-files.ts";
 import { folderOf } from "./pattern.ts";
 

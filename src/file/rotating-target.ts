@@ -1,17 +1,17 @@
-import { ErrorManager } from "../core/error-manager.ts";
-import { LogIOError } from "../core/errors.ts";
+import { ErrorManager, type Report } from "../core/error-manager.ts";
+import { LogIOError, quietly } from "../core/errors.ts";
 import type { RecordEncoder } from "../handlers/record-encoder.ts";
+import { joinBytes } from "../text/bytes.ts";
 import { Compressor } from "./compressor.ts";
-import { joinBytes } from "./encoded-text.ts";
 import { removeUnfinishedLocks } from "./file-lock.ts";
 import type { FilePlan } from "./file-plan.ts";
 import { draftPath, FileSet, removeDrafts } from "./file-set.ts";
-import { fileError, quietly, syncFolder } from "./file-tools.ts";
+import { fileError, syncFolder } from "./file-tools.ts";
 import { LogFile, restoreOpening, type Seam } from "./log-file.ts";
 import { folderOf } from "./pattern.ts";
 import { periodOf } from "./period.ts";
 import { deleteExpired } from "./retention.ts";
-import type { Report, Retract, Target } from "./target.ts";
+import type { Retract, Target } from "./target.ts";
 
 const TIDY_EVERY_MS = 60_000;
 
@@ -256,7 +256,7 @@ export class RotatingTarget implements Target {
 
   #restoreHead(path: string): void {
     const { files, mode } = this.#plan;
-    const opening = joinBytes(this.#encoder.charset().bom, this.#encoder.head());
+    const opening = joinBytes([this.#encoder.charset().bom, this.#encoder.head()]);
     this.#seam = null;
     if (opening.length > 0) restoreOpening(files, path, opening, draftPath(this.#set.lockPath()), mode);
   }

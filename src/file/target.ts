@@ -21,8 +21,5 @@ export interface Target {
   release(): void;
 }
 
-/** Tells the handler's `ErrorManager`, as soon as it is safe for that to log. */
-export type Report = (message: string, error: unknown, code: number) => void;
-
 /** Takes back records that were counted as written. */
 export type Retract = (records: number, error: Error) => void;

@@ -1,6 +1,7 @@
 import type { OpenFile } from "../ports/files.ts";
+import { startsWith } from "../text/bytes.ts";
 import { findCharset } from "../text/charsets.ts";
-import { type EncodedText, startsWith } from "./encoded-text.ts";
+import type { EncodedText } from "./encoded-text.ts";
 import { readRange } from "./file-tools.ts";
 
 /** How to go on with a document: keep `size` bytes of it, and write `closing` before the next record. */

@@ -1,3 +1,4 @@
+import { addAscii, addNumber } from "../text/ascii-bytes.ts";
 import type { ByteBuffer } from "../text/byte-buffer.ts";
 import { toJson } from "../text/escape.ts";
 import type { Fields } from "../text/kinds.ts";
@@ -7,7 +8,6 @@ import { memoize } from "../text/memo.ts";
 
 const QUOTE = 0x22;
 const BACKSLASH = 0x5c;
-const ZERO = 0x30;
 
 /** Up to these sizes a record is far inside its limits, so that nothing needs counting. */
 export const LONGEST_SHORT_TEXT = 16_384;
@@ -34,14 +34,6 @@ export function addPacked(out: ByteBuffer, { words, length }: Packed): void {
   out.length += length;
 }
 
-/** `text` must be ASCII that needs no escape. */
-export function addAscii(out: ByteBuffer, text: string): void {
-  const bytes = out.reserve(text.length);
-  let at = out.length;
-  for (let i = 0; i < text.length; i++) bytes[at++] = text.charCodeAt(i);
-  out.length = at;
-}
-
 export function addString(out: ByteBuffer, text: string): void {
   const length = text.length;
   const bytes = out.reserve(length * 3 + 2);
@@ -64,33 +56,6 @@ export function addString(out: ByteBuffer, text: string): void {
   }
   bytes[at++] = QUOTE;
   out.length = at;
-}
-
-/** `value` must be finite. */
-export function addNumber(out: ByteBuffer, value: number): void {
-  if (value >= 0 && (value | 0) === value) return addDigits(out, value | 0);
-  // Prices and durations have few decimals. Digits this few that give the value back are its shortest form.
-  const thousandths = value * 1000 + 0.5 | 0;
-  if (value < 0 || thousandths / 1000 !== value) return addAscii(out, String(value));
-  const whole = thousandths / 1000 | 0;
-  addDigits(out, whole);
-  // With a 1 before them the decimals keep their leading zeros; the point then takes its place.
-  addDigits(out, 1000 + thousandths - whole * 1000);
-  out.bytes[out.length - 4] = 0x2e;
-  while (out.bytes[out.length - 1] === ZERO) out.length--;
-}
-
-function addDigits(out: ByteBuffer, value: number): void {
-  let digits = 1;
-  for (let bound = 10; digits < 10 && bound <= value; bound = bound * 10 | 0) digits++;
-  const bytes = out.reserve(digits);
-  let at = out.length += digits;
-  let rest = value;
-  do {
-    const next = rest / 10 | 0;
-    bytes[--at] = ZERO + rest - next * 10;
-    rest = next;
-  } while (rest > 0);
 }
 
 const FIELDS_KEY = pack(',"fields":');

@@ -3,10 +3,11 @@ import { isStandard, type Level } from "../core/level.ts";
 import { fieldsOf, type LogRecord } from "../core/log-record.ts";
 import { flag } from "../core/setting-kinds.ts";
 import { declareSettings, readSettings } from "../core/settings.ts";
+import { addAscii, addNumber } from "../text/ascii-bytes.ts";
 import type { ByteBuffer } from "../text/byte-buffer.ts";
 import { isoTime } from "../text/calendar.ts";
 import { toJson, unicodeEscape } from "../text/escape.ts";
-import { addAscii, addFlatFields, addNumber, addPacked, addString, LONGEST_SHORT_TEXT, pack } from "./json-bytes.ts";
+import { addFlatFields, addPacked, addString, LONGEST_SHORT_TEXT, pack } from "./json-bytes.ts";
 import { recordValues } from "./record-values.ts";
 
 /** Options of {@linkcode JsonFormatter}. */

@@ -1,3 +1,4 @@
+import { pause } from "../core/waiting.ts";
 import { FullWriter, type PartialWriter } from "../core/write-fully.ts";
 import { isThenable } from "../text/kinds.ts";
 import { shown } from "../text/value-text.ts";
@@ -87,7 +88,7 @@ function sinkDestination(sink: ByteSink & { writeSync?: ByteSink["write"]; end?(
         if (!isThenable(result)) return typeof result === "number" ? result : length;
         later = Promise.resolve(result).then(async (taken) => {
           if (typeof taken !== "number" || taken >= length) return;
-          if (taken === 0) await new Promise((resolve) => setTimeout(resolve, 10));
+          if (taken === 0) await pause(10);
           await send(bytes.subarray(offset + taken));
         });
         return length;

@@ -1,3 +1,4 @@
+import type { Report } from "../core/error-manager.ts";
 import type { HandlerStats } from "../core/handler.ts";
 import type { LogRecord } from "../core/log-record.ts";
 import type { RecordEncoder } from "./record-encoder.ts";
@@ -24,8 +25,7 @@ export interface OutputOwner {
   readonly counts: HandlerStats;
   /** Gives heads, tails and the output's own notes, in the handler's present formatter and encoding. */
   readonly encoder: RecordEncoder;
-  /** Tells the handler's `ErrorManager`. */
-  report(message: string, error: unknown, code: number): void;
+  readonly report: Report;
 }
 
 /** How much may wait in memory for a slow destination. */

@@ -4,7 +4,8 @@ import { charsetNamed } from "../core/handler-settings.ts";
 import type { Handler } from "../core/handler.ts";
 import type { LogRecord } from "../core/log-record.ts";
 import type { ByteBuffer } from "../text/byte-buffer.ts";
-import { type Charset, NO_BYTES, UTF_8 } from "../text/charsets.ts";
+import { NO_BYTES } from "../text/bytes.ts";
+import { type Charset, UTF_8 } from "../text/charsets.ts";
 import { defused } from "../text/kinds.ts";
 import { shown } from "../text/value-text.ts";
 

@@ -3,7 +3,7 @@ import { commonSettings } from "../core/handler-settings.ts";
 import type { HandlerOptions } from "../core/handler.ts";
 import { Level } from "../core/level.ts";
 import { runtime } from "../core/runtime.ts";
-import { duration, integer, type Kind } from "../core/setting-kinds.ts";
+import { integer, type Kind, timeout } from "../core/setting-kinds.ts";
 import { declareSettings, readSettings } from "../core/settings.ts";
 import { XMLFormatter } from "../format/xml-formatter.ts";
 import { isPlainObject } from "../text/kinds.ts";
@@ -26,11 +26,6 @@ const host: Kind<string> = {
     const name = typeof value === "string" ? value.replace(/^\[(.*)\]$/, "$1") : "";
     return /^([^\s:/]+|[\da-f]*:[\da-f]*:[\da-f:.]*(%\w+)?)$/i.test(name) ? name : undefined;
   },
-};
-
-const timeout: Kind<number> = {
-  expected: "a duration from 1ms to 1d, such as 5000 or 5s",
-  read: (value) => integer(1, 86_400_000).read(duration.read(value) ?? value),
 };
 
 const SETTINGS = {

@@ -1,7 +1,8 @@
 import { ErrorManager } from "../core/error-manager.ts";
 import { inBackground, isExiting, onLifeEvent } from "../core/lifecycle.ts";
-import { retryDelayMs } from "../core/retry-delay.ts";
+import { retryDelayMs } from "../core/waiting.ts";
 import { joinBytes } from "../text/bytes.ts";
+import { counted } from "../text/counts.ts";
 import { Connection, type Peer } from "./connection.ts";
 import { type Output, type OutputOwner, QUEUE_LIMITS } from "./output.ts";
 
@@ -85,7 +86,11 @@ export class SocketOutput implements Output {
     this.#settle(lost, "dropped");
     this.#advance();
     if (lost === 0) return;
-    this.#owner.report(`Dropped ${lost} records that ${this.#address} did not take`, null, ErrorManager.CLOSE_FAILURE);
+    this.#owner.report(
+      `Dropped ${counted(lost, "record")} that ${this.#address} did not take`,
+      null,
+      ErrorManager.CLOSE_FAILURE,
+    );
   }
 
   /** The program has run out of work. One connection gets the queue and the tail; nobody waits for a server to return. */
@@ -99,7 +104,9 @@ export class SocketOutput implements Output {
   #lastWords(): void {
     if (this.#queue.length === 0 || this.#acceptedAtLastWords === this.#accepted) return;
     this.#acceptedAtLastWords = this.#accepted;
-    const message = `The process is ending, and ${this.#queue.length} records may not have reached ${this.#address}`;
+    const message = `The process is ending, and ${
+      counted(this.#queue.length, "record")
+    } may not have reached ${this.#address}`;
     this.#owner.report(message, null, ErrorManager.CLOSE_FAILURE);
   }
 

@@ -1,6 +1,7 @@
 import { ErrorManager } from "../core/error-manager.ts";
 import { isReporting } from "../core/handler.ts";
 import { onLifeEvent } from "../core/lifecycle.ts";
+import { counted } from "../text/counts.ts";
 import { isThenable } from "../text/kinds.ts";
 import type { Destination } from "./destination.ts";
 import { type Output, type OutputOwner, QUEUE_LIMITS } from "./output.ts";
@@ -78,7 +79,7 @@ export class StreamOutput implements Output {
     this.#pendingBytes += length;
     this.#stopWatchingExit ??= onLifeEvent("exit", () => {
       if (counts.pending === 0) return;
-      const message = `The process is ending, and the stream has not confirmed ${counts.pending} records`;
+      const message = `The process is ending, and the stream has not confirmed ${counted(counts.pending, "record")}`;
       this.#owner.report(`${message}; await the handler's close() first`, null, ErrorManager.CLOSE_FAILURE);
     });
     const settle = (outcome: () => void) => {

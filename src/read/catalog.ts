@@ -1,4 +1,4 @@
-import type { FileInfo } from "../ports/files.ts";
+import { stampOf } from "../file/file-tools.ts";
 import type { ReadProblem } from "./entry.ts";
 import type { ReadIO } from "./io.ts";
 import { type FileSource, type Place, placesNear, sortKey, stemOf } from "./places.ts";
@@ -161,11 +161,6 @@ export class Catalog {
     if (!this.#possibleCopies.has(key)) this.#possibleCopies.set(key, Date.now());
     return Date.now() - this.#possibleCopies.get(key)! < COPY_MS;
   }
-}
-
-/** Changes whenever the file does. */
-export function stampOf({ id, size, modifiedMs }: FileInfo): string {
-  return `${id} ${size} ${modifiedMs}`;
 }
 
 /** The sequence number tells apart the generations that one writer has begun within a millisecond. */

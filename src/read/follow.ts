@@ -1,7 +1,8 @@
 import type { LogRecord } from "../core/log-record.ts";
 import type { Test } from "../core/record-filter.ts";
-import { NO_BYTES } from "../text/charsets.ts";
-import { byAge, Catalog, type LogFile, stampOf } from "./catalog.ts";
+import { stampOf } from "../file/file-tools.ts";
+import { NO_BYTES } from "../text/bytes.ts";
+import { byAge, Catalog, type LogFile } from "./catalog.ts";
 import type { Entry } from "./entry.ts";
 import { fileSources, passing } from "./feeds.ts";
 import { guarded, type ReadIO } from "./io.ts";

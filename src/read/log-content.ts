@@ -3,7 +3,7 @@ import type { FileInfo, OpenFile } from "../ports/files.ts";
 import type { Catalog, LogFile } from "./catalog.ts";
 import { CHUNK_BYTES, type Chunks, chunksOf, readAt, type ReadIO } from "./io.ts";
 import { isMissing } from "./places.ts";
-import { type Sighting, startsWith } from "./probe.ts";
+import { fileStartsWith, type Sighting } from "./probe.ts";
 
 /** Beyond this many, a plain file is closed between its chunks. */
 const MOST_OPEN = 64;
@@ -47,7 +47,7 @@ export class LogContent {
       if (position >= end) return;
       const chunk = readAt(handle, position, Math.min(CHUNK_BYTES, end - position));
       // A file that has been emptied holds another log by now. This one may live on as a copy.
-      const intact = startsWith(handle, head);
+      const intact = fileStartsWith(handle, head);
       if (!intact || this.#catalog.openCount > MOST_OPEN) this.close();
       if (!intact) continue;
       if (chunk.length === 0) return;
@@ -100,7 +100,7 @@ export class LogContent {
     let handle: OpenFile | null = null;
     try {
       handle = this.#io.files.open(path, "read");
-      if (handle.stat().id === info.id && startsWith(handle, head)) return handle;
+      if (handle.stat().id === info.id && fileStartsWith(handle, head)) return handle;
     } catch (error) {
       handle?.close();
       if (isMissing(error)) return null;

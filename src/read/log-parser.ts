@@ -1,4 +1,4 @@
-import { NO_BYTES } from "../text/charsets.ts";
+import { joinBytes, NO_BYTES } from "../text/bytes.ts";
 import {
   declaredEncoding,
   type Encoding,
@@ -86,7 +86,7 @@ export class LogParser {
   #scan(final: boolean): Entry[] {
     const entries: Entry[] = [];
     if (this.rejected || this.#encoding === null && this.#pendingBytes < 2 && !final) return entries;
-    let bytes = join(this.#pending, this.#pendingBytes);
+    let bytes = joinBytes(this.#pending);
     this.#encoding ??= sniffEncoding(bytes);
     for (let again = true; again;) {
       const before = this.#offset;
@@ -214,15 +214,4 @@ export class LogParser {
     this.#junk(this.#line, text);
     this.#verdict.conclude();
   }
-}
-
-function join(chunks: readonly Uint8Array[], length: number): Uint8Array {
-  if (chunks.length === 1) return chunks[0];
-  const all = new Uint8Array(length);
-  let at = 0;
-  for (const chunk of chunks) {
-    all.set(chunk, at);
-    at += chunk.length;
-  }
-  return all;
 }

@@ -1,4 +1,5 @@
 import type { OpenFile } from "../ports/files.ts";
+import { NO_BYTES, startsWith } from "../text/bytes.ts";
 import { detached, type Entry, type ReadProblem } from "./entry.ts";
 import { chunksOf, failure, guarded, isGzip, readAt, type ReadIO } from "./io.ts";
 import { LogParser } from "./log-parser.ts";
@@ -49,7 +50,7 @@ export async function probe(io: ReadIO, place: Place): Promise<Sighting | null> 
     if (entry === undefined) return { path, info, gzip, first: null, head: start.subarray(0, 0), problems };
     const head = gzip ? start : start.subarray(0, parser.rewind());
     // A file that was emptied and written again during the look has shown parts of two logs.
-    if (!startsWith(handle, head)) return null;
+    if (!fileStartsWith(handle, head)) return null;
     const { record, text } = entry;
     const fingerprint = detached(`${text.length} ${text.slice(0, HEAD_BYTES)}`);
     const first = {
@@ -61,14 +62,12 @@ export async function probe(io: ReadIO, place: Place): Promise<Sighting | null> 
     return { path, info, gzip, first, head, problems: [] };
   } catch (error) {
     if (isMissing(error)) return null;
-    return { ...place, gzip: false, first: null, head: new Uint8Array(0), problems: [failure(path, error)] };
+    return { ...place, gzip: false, first: null, head: NO_BYTES, problems: [failure(path, error)] };
   } finally {
     handle?.close();
   }
 }
 
-export function startsWith(handle: OpenFile, head: Uint8Array): boolean {
-  const now = readAt(handle, 0, head.length);
-  for (let i = 0; i < head.length; i++) if (now[i] !== head[i]) return false;
-  return true;
+export function fileStartsWith(handle: OpenFile, head: Uint8Array): boolean {
+  return startsWith(readAt(handle, 0, head.length), head);
 }

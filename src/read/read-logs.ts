@@ -3,6 +3,7 @@ import { LogIOError } from "../core/errors.ts";
 import type { LogRecord } from "../core/log-record.ts";
 import { compileFilter, FILTER_NAMES, type ReadFilter } from "../core/record-filter.ts";
 import { runtime } from "../core/runtime.ts";
+import { checkOptionNames } from "../core/settings.ts";
 import type { FileAdapter } from "../ports/files.ts";
 import { shown } from "../text/value-text.ts";
 import { problemText, type ReadProblem } from "./entry.ts";
@@ -34,11 +35,7 @@ export function readRecords(
     if (typeof source === "string" || typeof source?.[Symbol.asyncIterator] === "function") continue;
     throw new TypeError(`A source is a path, a pattern or a stream of bytes, not ${shown(source)}`);
   }
-  if (typeof options !== "object" || options === null) throw new TypeError(`Expected a filter, not ${shown(options)}`);
-  const unknown = Object.keys(options).find((name) => !OPTION_NAMES.includes(name));
-  if (unknown !== undefined) {
-    throw new TypeError(`There is no option ${shown(unknown)}; the options are ${OPTION_NAMES.join(", ")}`);
-  }
+  checkOptionNames(options, OPTION_NAMES);
   const { onProblem: report = (problem) => warn(problemText(problem)), adapter: files = runtime.files } = options;
   if (typeof report !== "function") throw new TypeError(`onProblem is ${shown(report)}, not a function`);
   if (files === null) throw new LogIOError("Cannot read logs: this runtime has no file system; pass an adapter");

@@ -1,5 +1,6 @@
 import { Level } from "../core/level.ts";
 import { Logger } from "../core/logger.ts";
+import { checkOptionNames } from "../core/settings.ts";
 import type { Fields } from "../text/kinds.ts";
 import { shown } from "../text/value-text.ts";
 
@@ -15,11 +16,8 @@ export interface RequestLogOptions {
 const PLAIN_ID = /^[\w.:-]{1,64}$/;
 
 export function requestLogSettings(options: RequestLogOptions): Required<RequestLogOptions> {
-  const { logger = Logger.getLogger("http"), idHeader = "x-request-id", ...others } = options;
-  const [unknown] = Object.keys(others);
-  if (unknown !== undefined) {
-    throw new TypeError(`There is no option ${shown(unknown)}; the options are logger, idHeader`);
-  }
+  checkOptionNames(options, ["logger", "idHeader"]);
+  const { logger = Logger.getLogger("http"), idHeader = "x-request-id" } = options;
   if (!(logger instanceof Logger)) throw new TypeError(`logger is ${shown(logger)}, not a Logger`);
   if (idHeader !== null && (typeof idHeader !== "string" || !/^[\w-]+$/.test(idHeader))) {
     throw new RangeError(`idHeader is ${shown(idHeader)}, not a header's name`);

@@ -1,5 +1,6 @@
 import { CompiledQuery, type Dialect, Kysely, type QueryResult } from "kysely";
 import { LogIOError } from "../core/errors.ts";
+import { withinMs } from "../core/waiting.ts";
 import { watchEchoes } from "./echoes.ts";
 import type { Flavor, Sql, Statement } from "./flavor.ts";
 import { flavorOf } from "./flavors/families.ts";
@@ -68,15 +69,7 @@ export class Database {
     const stuck = this.#underWay.size > 0;
     this.interrupt();
     if (!this.#opened) return;
-    let timer;
     // Another driver's pool may wait for a server that has stopped answering.
-    const late = new Promise((resolve) => timer = setTimeout(resolve, stuck ? GRACE_MS : this.timeoutMs));
-    await Promise.race([this.#db.destroy(), late]).finally(() => clearTimeout(timer!));
+    await withinMs(stuck ? GRACE_MS : this.timeoutMs, this.#db.destroy());
   }
-}
-
-/** Lets the program's timers and I/O run. With a local SQLite file, awaiting a statement does not. */
-export function nextTurn(): Promise<void> {
-  // A timer would cost each batch a millisecond, but is all that some runtimes have.
-  return new Promise((resolve) => typeof setImmediate === "function" ? setImmediate(resolve) : setTimeout(resolve));
 }

@@ -1,4 +1,4 @@
-import { nextTurn } from "./database.ts";
+import { nextTurn } from "../core/waiting.ts";
 import type { LogTable } from "./log-table.ts";
 import type { Row } from "./row.ts";
 

@@ -1,7 +1,6 @@
-import { ErrorManager } from "../core/error-manager.ts";
+import { ErrorManager, type Report } from "../core/error-manager.ts";
 import { inBackground } from "../core/lifecycle.ts";
 import type { TableOpener } from "./log-table.ts";
-import type { Report } from "./queue.ts";
 
 const SHORTEST_PERIOD_MS = 1000;
 const LONGEST_PERIOD_MS = 600_000;

@@ -4,7 +4,7 @@ import type { Sql } from "./flavor.ts";
 import type { LogTable } from "./log-table.ts";
 import type { Search } from "./query.ts";
 import { PAGE_ROWS, type Pages, pagesByTime, selectRows } from "./read-rows.ts";
-import type { StoredRow } from "./row.ts";
+import type { StoredRow } from "./stored-row.ts";
 
 /** How long a number that was skipped may still turn up. No insert of julog's is left running that long. */
 const GAP_LIFE_MS = 10 * 60_000;

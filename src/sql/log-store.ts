@@ -2,8 +2,8 @@ import type { Dialect } from "kysely";
 import { messageOf } from "../core/formatter.ts";
 import type { LogRecord } from "../core/log-record.ts";
 import type { ReadFilter } from "../core/record-filter.ts";
-import { retryDelayMs } from "../core/retry-delay.ts";
 import { readNamed } from "../core/settings.ts";
+import { pause, retryDelayMs } from "../core/waiting.ts";
 import { Database } from "./database.ts";
 import { Delivery } from "./delivery.ts";
 import { followerOf } from "./follow.ts";
@@ -102,7 +102,7 @@ export class LogStore {
       known: (count) => result.known += count,
       rejected: (row, error) => result.rejected.push({ record: records.get(row[KEY])!, error }),
     });
-    for (let tries = 1;; await new Promise((resolve) => setTimeout(resolve, retryDelayMs(tries++)))) {
+    for (let tries = 1;; await pause(retryDelayMs(tries++))) {
       try {
         await delivery.run(await this.#opener.open());
         return result;

@@ -1,7 +1,8 @@
 import { sql } from "kysely";
 import { codeOf, LogIOError } from "../core/errors.ts";
+import { nextTurn } from "../core/waiting.ts";
 import { errorSummary } from "../text/error-text.ts";
-import { type Database, nextTurn } from "./database.ts";
+import type { Database } from "./database.ts";
 import { fitter } from "./fit-row.ts";
 import { type Description, type FilledColumn, qualified, type Sql, type Statement, type TableName } from "./flavor.ts";
 import { type ColumnName, COLUMNS, KEY, type Row, sizeOf, sqlTime } from "./row.ts";

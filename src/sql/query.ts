@@ -2,11 +2,13 @@ import { sql } from "kysely";
 import type { LogRecord } from "../core/log-record.ts";
 import { compileFilter, FILTER_NAMES, type ReadFilter, type Test, time } from "../core/record-filter.ts";
 import { level } from "../core/setting-kinds.ts";
+import { checkOptionNames } from "../core/settings.ts";
 import { isPlainObject } from "../text/kinds.ts";
 import { shown } from "../text/value-text.ts";
 import type { Sql } from "./flavor.ts";
 import type { LogTable } from "./log-table.ts";
-import { type ColumnName, recordOf, storable, type StoredRow } from "./row.ts";
+import { type ColumnName, storable } from "./row.ts";
+import { recordOf, type StoredRow } from "./stored-row.ts";
 
 /**
  * A checked query. The database narrows the rows down, and the filter has the last word: databases differ on letter
@@ -19,10 +21,7 @@ export class Search {
 
   constructor(filter: ReadFilter) {
     if (!isPlainObject(filter)) throw new TypeError(`A query is a plain object, not ${shown(filter)}`);
-    const unknown = Object.keys(filter).find((name) => !FILTER_NAMES.includes(name));
-    if (unknown !== undefined) {
-      throw new TypeError(`A query has no ${shown(unknown)}; it has ${FILTER_NAMES.join(", ")}`);
-    }
+    checkOptionNames(filter, FILTER_NAMES);
     this.#filter = { ...filter };
     if (typeof filter.text === "string") this.#filter.text = storable(filter.text);
     ({ test: this.#test, limit: this.limit } = compileFilter(this.#filter));

@@ -1,5 +1,6 @@
-import { ErrorManager } from "../core/error-manager.ts";
+import { ErrorManager, type Report } from "../core/error-manager.ts";
 import type { HandlerStats } from "../core/handler.ts";
+import { counted } from "../text/counts.ts";
 import { type Row, sizeOf } from "./row.ts";
 import type { SpoolFile } from "./spool-file.ts";
 import type { Spool } from "./spool.ts";
@@ -9,8 +10,6 @@ const BATCH_SIZE = 1024 * 1024;
 /** Up to this size, spooled rows also stay in memory, so that a database that keeps up costs no reading back. */
 const MOST_CACHED_SIZE = 4 * BATCH_SIZE;
 const CHECK_SPOOL_EVERY_MS = 1000;
-
-export type Report = (message: string, error: unknown, code: number) => void;
 
 /** Rows that were logged one after the other, or one call of `clear()`. */
 export interface Batch {
@@ -191,6 +190,10 @@ export class Queue {
     this.#counts.pending -= lost;
     this.#counts.dropped += lost;
     const cause = rows === null ? "is gone, unless another process has taken it over" : "has them torn or damaged";
-    this.#report(`Dropped ${lost} records: the spool file "${file.path}" ${cause}`, null, ErrorManager.WRITE_FAILURE);
+    this.#report(
+      `Dropped ${counted(lost, "record")}: the spool file "${file.path}" ${cause}`,
+      null,
+      ErrorManager.WRITE_FAILURE,
+    );
   }
 }

@@ -1,10 +1,10 @@
 import { sql } from "kysely";
 import type { LogRecord } from "../core/log-record.ts";
-import { nextTurn } from "./database.ts";
+import { nextTurn } from "../core/waiting.ts";
 import type { Sql } from "./flavor.ts";
 import type { LogTable, TableOpener } from "./log-table.ts";
 import type { Search } from "./query.ts";
-import type { StoredRow } from "./row.ts";
+import type { StoredRow } from "./stored-row.ts";
 
 export const PAGE_ROWS = 1000;
 

@@ -1,12 +1,8 @@
-import { findLevel, Level } from "../core/level.ts";
 import type { LogRecord } from "../core/log-record.ts";
-import { storedRecord } from "../core/stored-record.ts";
 import { recordValues } from "../format/record-values.ts";
 import { withinLimit } from "../text/budget.ts";
 import { isoTime } from "../text/calendar.ts";
 import { errorText } from "../text/error-text.ts";
-import { isPlainObject } from "../text/kinds.ts";
-import { parseThrown } from "./thrown-text.ts";
 
 /** A record as the table holds it. The spool stores these arrays as they are, so their order is a stored format. */
 export type Row = readonly [
@@ -97,38 +93,4 @@ export function sqlTime(millis: number): string {
     lastMillis = millis;
   }
   return lastTime;
-}
-
-/** A row as a query gives it. Other programs write to the table too, so any value may be missing or odd. */
-export type StoredRow = { readonly [Name in ColumnName | "id"]?: unknown };
-
-/** The record that a row stands for. Its message is the formatted text. */
-export function recordOf(row: StoredRow): LogRecord {
-  const text = (value: unknown) => value === null || value === undefined || value === "" ? null : String(value);
-  const whole = (value: unknown) => Number.isSafeInteger(Number(value)) ? Number(value) : 0;
-  const millis = whole(Date.parse(`${String(row.timeEntered).slice(0, 23).replace(" ", "T")}Z`));
-  const record = storedRecord(
-    findLevel(String(row.level)) ?? Level.INFO,
-    text(row.message) ?? "",
-    millis,
-    whole(row.sequence),
-  );
-  record.setLoggerName(text(row.logger) ?? "");
-
-  record.setThreadID(whole(row.threadID));
-  record.setSourceClassName(text(row.sourceClass));
-  record.setSourceMethodName(text(row.sourceMethod));
-  if (text(row.thrown) !== null) record.setThrown(parseThrown(String(row.thrown)));
-  if (text(row.fields) !== null) record.setFields(parseFields(String(row.fields)));
-  return record;
-}
-
-function parseFields(json: string): Record<string, unknown> {
-  try {
-    const fields: unknown = JSON.parse(json);
-    if (isPlainObject(fields)) return fields;
-  } catch {
-    // A narrow column has cut the JSON. What is left is still worth showing.
-  }
-  return { fields: json };
 }

@@ -1,5 +1,5 @@
 import { inBackground } from "../core/lifecycle.ts";
-import { retryDelayMs } from "../core/retry-delay.ts";
+import { retryDelayMs } from "../core/waiting.ts";
 import type { Batch, Queue } from "./queue.ts";
 
 /** How long a record waits for others to share its commit. */

@@ -1,6 +1,6 @@
-import { codeOf } from "../core/errors.ts";
+import { codeOf, quietly } from "../core/errors.ts";
 import { FullWriter } from "../core/write-fully.ts";
-import { fileError, quietly, readRange, removeIfThere, withFile } from "../file/file-tools.ts";
+import { fileError, readRange, removeIfThere, withFile } from "../file/file-tools.ts";
 import type { FileAdapter, OpenFile } from "../ports/files.ts";
 import { ByteBuffer } from "../text/byte-buffer.ts";
 import type { Row } from "./row.ts";

@@ -1,8 +1,8 @@
-import { LogIOError } from "../core/errors.ts";
+import { LogIOError, quietly } from "../core/errors.ts";
 import { runtime } from "../core/runtime.ts";
+import { absolutePath } from "../file/absolute-path.ts";
 import { type FileLock, removeUnfinishedLocks, takeLock } from "../file/file-lock.ts";
-import { fileError, quietly } from "../file/file-tools.ts";
-import { absolutePath } from "./absolute-path.ts";
+import { fileError } from "../file/file-tools.ts";
 
 import { newSeries } from "./record-keys.ts";
 import { SpoolFile, type SpoolFolder } from "./spool-file.ts";

@@ -1,7 +1,7 @@
 import type { Dialect, Kysely } from "kysely";
 import { commonSettings } from "../core/handler-settings.ts";
 import type { HandlerOptions } from "../core/handler.ts";
-import { duration, integer, type Kind, size, text } from "../core/setting-kinds.ts";
+import { duration, integer, type Kind, size, text, timeout } from "../core/setting-kinds.ts";
 import { QUEUE_LIMITS } from "../handlers/output.ts";
 
 /** The options that {@linkcode SqlHandler} and `JDBCLogHandler` share. Each is also a properties key. */
@@ -41,14 +41,6 @@ export interface SqlHandlerOptions extends LogTableOptions {
   db?: Pick<Kysely<unknown>, "destroy" | "isTransaction">;
 }
 
-/** Timers take 31 bits, and a search gets a multiple of the time-out. */
-const LONGEST_WAIT_MS = 86_400_000;
-
-const wait: Kind<number> = {
-  expected: "a duration from 1ms to 1d, such as 5000 or 5s",
-  read: (value) => integer(1, LONGEST_WAIT_MS).read(duration.read(value) ?? value),
-};
-
 const sqlName: Kind<string> = {
   expected: "a name without control characters or question marks",
   // Some drivers take any question mark for a parameter, even inside a quoted name.
@@ -80,8 +72,8 @@ export const TABLE_SETTINGS = {
   spoolBytes: { kind: aboveZero(size), fallback: 1024 ** 3 },
   queueRecords: { kind: integer(1), fallback: QUEUE_LIMITS.records },
   queueBytes: { kind: aboveZero(size), fallback: QUEUE_LIMITS.bytes },
-  timeoutMs: { kind: wait, fallback: 10_000 },
-  deadlineMs: { kind: wait, fallback: 10_000 },
+  timeoutMs: { kind: timeout, fallback: 10_000 },
+  deadlineMs: { kind: timeout, fallback: 10_000 },
 };
 
 export const SOURCE_SETTINGS = {

@@ -1,11 +1,11 @@
 import { warn } from "../core/diagnostics.ts";
-import { ErrorManager } from "../core/error-manager.ts";
+import { ErrorManager, type Report } from "../core/error-manager.ts";
 import type { HandlerStats } from "../core/handler.ts";
 import { shown } from "../text/value-text.ts";
 import { Delivery } from "./delivery.ts";
 import type { Sql } from "./flavor.ts";
 import type { LogTable, TableOpener } from "./log-table.ts";
-import type { Batch, Report } from "./queue.ts";
+import type { Batch } from "./queue.ts";
 import { KEY, MESSAGE, type Row } from "./row.ts";
 
 /** Takes batches to the log table, keeps the counts, and reports what goes wrong. */

@@ -1,12 +1,12 @@
 import { warn } from "../core/diagnostics.ts";
-import { ErrorManager } from "../core/error-manager.ts";
+import { ErrorManager, type Report } from "../core/error-manager.ts";
 import type { HandlerStats } from "../core/handler.ts";
 import { inBackground, isCrashRecordDue, isExiting, onLifeEvent } from "../core/lifecycle.ts";
 import type { SettingValues } from "../core/settings.ts";
 import { isEcho } from "./echoes.ts";
 import { Expiry } from "./expiry.ts";
 import type { TableOpener } from "./log-table.ts";
-import { Queue, type Report } from "./queue.ts";
+import { Queue } from "./queue.ts";
 import type { Row } from "./row.ts";
 import { Sender } from "./sender.ts";
 import { Spool } from "./spool.ts";

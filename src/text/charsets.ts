@@ -1,3 +1,5 @@
+import { NO_BYTES } from "./bytes.ts";
+
 /** A way to write text as bytes. */
 export interface Charset {
   /** The name that an XML declaration gives it. */
@@ -9,8 +11,6 @@ export interface Charset {
   /** A decoder for one stream, which holds back a character that a chunk cuts in two. */
   decoder(): (bytes: Uint8Array) => string;
 }
-
-export const NO_BYTES: Uint8Array = new Uint8Array(0);
 
 const utf8Encoder = new TextEncoder();
 export const UTF_8: Charset = {

@@ -1,6 +1,6 @@
-import { joinBytes } from "./bytes.ts";
+import { joinBytes, NO_BYTES } from "./bytes.ts";
 import { CHARSET_NAMES } from "./charset-names.ts";
-import { type Charset, charsetKey, NO_BYTES } from "./charsets.ts";
+import { type Charset, charsetKey } from "./charsets.ts";
 
 /** The part of iconv-lite that is used. */
 export interface Iconv {

@@ -72,7 +72,7 @@ test("a long span is counted by local days, with no record lost to coarser slots
     const day = new Date(millis).getDate();
     perDay.set(day, (perDay.get(day) ?? 0) + 1);
   }
-  const { bars } = timeline.bars(24);
+  const { bars } = timeline.bars();
   assert.deepEqual(bars.map(({ wallMillis, count }) => [new Date(wallMillis).getUTCDate(), count]), [...perDay]);
 });
 

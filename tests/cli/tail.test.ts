@@ -3,7 +3,7 @@ import { appendFileSync, copyFileSync, renameSync, rmSync, truncateSync, utimesS
 import { join } from "node:path";
 import { test } from "node:test";
 import { gzipSync } from "node:zlib";
-import { gunzip } from "../../adapters/cli/gunzip.ts";
+import { gunzip } from "../../adapters/node/gunzip.ts";
 import { runtime } from "../../src/core/runtime.ts";
 import { Follower } from "../../src/read/follow.ts";
 import { folderWith, head, json, range, read, START, xml } from "../read/logs.ts";

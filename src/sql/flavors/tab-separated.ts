@@ -1,4 +1,4 @@
-import { addAscii, addNumber } from "../../format/json-bytes.ts";
+import { addAscii, addNumber } from "../../text/ascii-bytes.ts";
 import { ByteBuffer } from "../../text/byte-buffer.ts";
 import type { Cell } from "../row.ts";
 

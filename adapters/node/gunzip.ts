@@ -1,4 +1,4 @@
-import { builtIn } from "../node/built-in.ts";
+import { builtIn } from "./built-in.ts";
 
 /** Deflate can grow a thousandfold, so this bounds what is held at once. */
 const INPUT_BYTES = 8 * 1024;
