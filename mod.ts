@@ -15,7 +15,7 @@
 
 import "./adapters/install.ts";
 
-export { type ConfigurationKey, LogManager } from "./src/config/log-manager.ts";
+export { LogManager, type SealKey } from "./src/config/log-manager.ts";
 export type { ConfigurationMapper } from "./src/config/mapper.ts";
 export { withContext } from "./src/core/context.ts";
 export { ErrorManager } from "./src/core/error-manager.ts";
@@ -26,12 +26,12 @@ export { Handler, type HandlerOptions, type HandlerStats } from "./src/core/hand
 export { Level } from "./src/core/level.ts";
 export { LogRecord } from "./src/core/log-record.ts";
 export { Logger } from "./src/core/logger.ts";
-export { type Messages, ResourceBundle } from "./src/core/resource-bundle.ts";
+export { type BundleMessages, ResourceBundle } from "./src/core/resource-bundle.ts";
 export { FileHandler } from "./src/file/file-handler.ts";
 export type { FileHandlerOptions } from "./src/file/file-settings.ts";
 export { JsonFormatter, type JsonFormatterOptions } from "./src/format/json-formatter.ts";
 export { PrettyFormatter, type PrettyFormatterOptions } from "./src/format/pretty-formatter.ts";
-export { SimpleFormatter } from "./src/format/simple-formatter.ts";
+export { SimpleFormatter, type SimpleFormatterOptions } from "./src/format/simple-formatter.ts";
 export { XMLFormatter, type XMLFormatterOptions } from "./src/format/xml-formatter.ts";
 export { ConsoleHandler, type ConsoleHandlerOptions } from "./src/handlers/console-handler.ts";
 export type { ByteSink, OutputStream } from "./src/handlers/destination.ts";

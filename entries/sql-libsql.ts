@@ -15,4 +15,4 @@
 import "../adapters/install.ts";
 
 export { libsqlDialect } from "../adapters/sql/libsql.ts";
-export type { Login } from "../adapters/sql/server-url.ts";
+export type { DatabaseLogin } from "../adapters/sql/server-url.ts";

@@ -15,4 +15,4 @@
 import "../adapters/install.ts";
 
 export { mysqlDialect } from "../adapters/sql/mysql.ts";
-export type { Login } from "../adapters/sql/server-url.ts";
+export type { DatabaseLogin } from "../adapters/sql/server-url.ts";

@@ -15,4 +15,4 @@
 import "../adapters/install.ts";
 
 export { postgresDialect } from "../adapters/sql/postgres.ts";
-export type { Login } from "../adapters/sql/server-url.ts";
+export type { DatabaseLogin } from "../adapters/sql/server-url.ts";

@@ -18,4 +18,4 @@ import "../adapters/install.ts";
 export type { ReadFilter } from "../src/core/record-filter.ts";
 export { logTableDdl } from "../src/sql/ddl.ts";
 export { SqlHandler } from "../src/sql/sql-handler.ts";
-export type { LogTableOptions, SqlHandlerOptions } from "../src/sql/sql-settings.ts";
+export type { SqlHandlerOptions } from "../src/sql/sql-settings.ts";

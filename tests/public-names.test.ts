@@ -1,17 +1,18 @@
 import assert from "node:assert/strict";
-import { readFileSync } from "node:fs";
-import { join } from "node:path";
+import { readdirSync, readFileSync } from "node:fs";
+import { dirname, join } from "node:path";
 import { test } from "node:test";
 import { program, ROOT, run } from "./support/programs.ts";
 
 const read = (path) => readFileSync(join(ROOT, path), "utf8");
 const { "./cli": _, ...entries } = JSON.parse(read("deno.json")).exports;
 
-/** Prints each entry's values, a class with its members and its options, and the keys under `julog.`. */
+/** Prints each entry's values, a class with its members and its options, and the keys of julog and of loggers. */
 const values = program(`
   ${Object.values(entries).map((path, i) => `import * as entry${i} from "${path}";`).join("\n")}
   import { GLOBAL_SETTINGS } from "./src/core/global-settings.ts";
   import { settingsOf } from "./src/core/settings.ts";
+  import { LOGGER_KEYS } from "./src/config/key-checks.ts";
   import { WATCH_SETTING } from "./src/config/running.ts";
 
   const members = (owner) => Reflect.ownKeys(owner).filter((key) => !/^(length|name|prototype|constructor)$/.test(key.toString()));
@@ -25,24 +26,40 @@ const values = program(`
   const modules = [${Object.keys(entries).map((_, i) => `entry${i}`)}];
   const lines = modules.map((module) => Object.entries(module).flatMap(([name, value]) => describe(name, value)));
   lines[0].push(...Object.keys({ ...GLOBAL_SETTINGS, ...WATCH_SETTING }).map((key) => "key julog." + key));
+  lines[0].push(...LOGGER_KEYS.map((key) => "key <logger>." + key));
+  lines[0].push(...Object.keys(new entry0.LogIOError("")).map((key) => "LogIOError#" + key));
   console.log(JSON.stringify(lines));
 `);
 
+/** An entry's types, an interface with the members that it declares. */
 function typesOf(path) {
-  const lists = Array.from(read(path).matchAll(/^export( type)? \{([^}]*)\}/gm));
-  return lists.flatMap(([, all, list]) =>
+  const lists = Array.from(read(path).matchAll(/^export( type)? \{([^}]*)\} from "(.*)"/gm));
+  return lists.flatMap(([, all, list, from]) =>
     list.split(",").map((item) => item.trim()).filter((item) => item !== "" && (all || item.startsWith("type ")))
-      .map((item) => `type ${item.split(" ").at(-1)}`)
+      .map((item) => item.split(" ").at(-1))
+      .flatMap((name) => [name, ...membersOf(name, read(join(dirname(path), from)))].map((line) => `type ${line}`))
   );
+}
+
+function membersOf(name, source) {
+  const body = new RegExp(`^export interface ${name}\\b.*\\{\\n([^]*?)^\\}`, "m").exec(source)?.[1] ?? "";
+  return Array.from(body.matchAll(/^ {2}(?:readonly )?(\w+|\[[\w.]+\])[?:(<]/gm), ([, member]) => `${name}#${member}`);
+}
+
+function variables() {
+  const sources = readdirSync(join(ROOT, "src"), { recursive: true }).filter((name) => name.endsWith(".ts"));
+  const found = sources.flatMap((name) => Array.from(read(join("src", name)).matchAll(/\benv\("(\w+)"\)/g)));
+  return [...new Set(found.map(([, name]) => `variable: ${name}`))].sort();
 }
 
 async function flags() {
   const cli = program(`import "julog/cli";`);
   const commands = ["cat", "tail", "stats", "import", "check"];
   const helps = await Promise.all(commands.map((command) => run(cli, { args: [command, "--help"] })));
+  const general = (await run(cli, { args: ["--help"] })).stdout.match(/julog (--\w+)/)[1];
   return commands.flatMap((command, i) =>
     Array.from(helps[i].stdout.matchAll(/^ +((?:-\w, )?--[\w-]+)/gm), ([, flag]) => `command: ${command} ${flag}`)
-  );
+  ).concat(`command: ${general}`);
 }
 
 test("the public names are those of the list, to which names may be added but from which none may go", async () => {
@@ -51,7 +68,7 @@ test("the public names are those of the list, to which names may be added but fr
   const names = Object.entries(entries).flatMap(([name, path], i) =>
     [...JSON.parse(stdout)[i], ...typesOf(path)].sort().map((line) => `julog${name.slice(1)}: ${line}`)
   );
-  const actual = [...names, ...await flags()];
+  const actual = [...names, ...variables(), ...await flags()];
   const listed = read("tests/fixtures/public-names.txt").split("\n").filter((line) => line !== "");
   const missing = (from, others) => from.filter((line) => !others.includes(line));
   assert.deepEqual({ added: missing(actual, listed), gone: missing(listed, actual) }, { added: [], gone: [] });

@@ -1,21 +1,31 @@
-import { integer, text } from "../../src/core/setting-kinds.ts";
+import { integer, type Kind, text } from "../../src/core/setting-kinds.ts";
 import { checkOption, declareSettings, readSettings } from "../../src/core/settings.ts";
 import { firstCharacters } from "../../src/sql/fit-row.ts";
 import { SqlHandler } from "../../src/sql/sql-handler.ts";
-import { type LogTableOptions, SHARED_SETTINGS } from "../../src/sql/sql-settings.ts";
-import type { Login } from "./server-url.ts";
+import { type CommonSqlOptions, SHARED_SETTINGS } from "../../src/sql/sql-settings.ts";
+import type { DatabaseLogin } from "./server-url.ts";
 import { dialectFor } from "./url-dialect.ts";
 
 /** Options of {@linkcode JDBCLogHandler}. Each is also a properties key. */
-export interface JDBCLogHandlerOptions extends LogTableOptions, Login {
+export interface JDBCLogHandlerOptions extends CommonSqlOptions, DatabaseLogin {
   /** Where the database is. There is no default. */
   url?: string;
   /** The name of a Java driver class. It is accepted and not used: the URL picks the driver. */
   driver?: string | null;
 }
 
+const url: Kind<string> = {
+  expected: "a database's URL",
+  read(value) {
+    const typed = text.read(value);
+    // Throws what is wrong with it. A dialect opens nothing until it is used.
+    if (typed !== undefined) dialectFor(typed);
+    return typed;
+  },
+};
+
 const SETTINGS = {
-  url: { kind: text, fallback: "", required: true, secret: true },
+  url: { kind: url, fallback: "", required: true, secret: true },
   driver: { kind: text, fallback: null, secret: true },
   user: { kind: text, fallback: null },
   password: { kind: text, fallback: null, secret: true },
@@ -49,7 +59,6 @@ export class JDBCLogHandler extends SqlHandler {
   constructor(...args: (string | JDBCLogHandlerOptions | undefined)[]) {
     const given = optionsOf(args);
     const { url, user, password } = readSettings(new.target, SETTINGS, given);
-
     // Inherited, the dialect is read as an option and yet not refused as one that this class does not have.
     super(Object.assign(Object.create({ dialect: dialectFor(url, { user, password }) }), given));
   }

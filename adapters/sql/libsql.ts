@@ -5,7 +5,7 @@ import { absolutePath } from "../../src/file/absolute-path.ts";
 import { type Link, linkDialect } from "../../src/sql/link-dialect.ts";
 import { driverError } from "./driver-error.ts";
 import { LibsqlLink } from "./libsql-link.ts";
-import { badUrl, decode, type Login, Parameters } from "./server-url.ts";
+import { badUrl, type DatabaseLogin, decode, Parameters } from "./server-url.ts";
 
 const MEMORY = ":memory:";
 
@@ -23,12 +23,12 @@ type Place = { readonly path: string } | { readonly url: string; readonly authTo
  * new SqlHandler({ dialect: libsqlDialect("file:logs/shop.db") });
  * ```
  */
-export function libsqlDialect(url: string, login: Login = {}): Dialect {
+export function libsqlDialect(url: string, login: DatabaseLogin = {}): Dialect {
   return sqliteDialect(url, login, false);
 }
 
 /** With `readOnly`, a file is neither created nor changed. */
-export function sqliteDialect(url: string, login: Login, readOnly: boolean): Dialect {
+export function sqliteDialect(url: string, login: DatabaseLogin, readOnly: boolean): Dialect {
   const place = placeOf(url, login);
   return linkDialect({
     address: "url" in place
@@ -45,7 +45,7 @@ export function sqliteDialect(url: string, login: Login, readOnly: boolean): Dia
   });
 }
 
-function placeOf(url: string, login: Login): Place {
+function placeOf(url: string, login: DatabaseLogin): Place {
   if (typeof url !== "string") throw new TypeError("A database URL is a text");
   const [, scheme, rest, query = ""] =
     /^(?:jdbc:)?(sqlite:file|sqlite|file|libsql):([^?]*)(?:\?(.*))?$/is.exec(url.trim()) ?? [];

@@ -5,7 +5,7 @@ import type { Statement } from "../../src/sql/flavor.ts";
 import { mysql } from "../../src/sql/flavors/mysql.ts";
 import { type Link, linkDialect } from "../../src/sql/link-dialect.ts";
 import { driverError } from "./driver-error.ts";
-import { badUrl, type Login, parseServerUrl } from "./server-url.ts";
+import { badUrl, type DatabaseLogin, parseServerUrl } from "./server-url.ts";
 import { takeTlsSettings, tlsOptions, type TlsSettings } from "./tls-settings.ts";
 
 export const MYSQL_SCHEMES = ["mysql", "mariadb"];
@@ -34,7 +34,7 @@ interface Connection {
  * new SqlHandler({ dialect: mysqlDialect("mysql://logger@db.internal/shop", { password }) });
  * ```
  */
-export function mysqlDialect(url: string, login: Login = {}): Dialect {
+export function mysqlDialect(url: string, login: DatabaseLogin = {}): Dialect {
   const { hosts: [{ host, port }, ...others], database, user, password, parameters } = parseServerUrl(
     url,
     MYSQL_SCHEMES,

@@ -4,7 +4,7 @@ import type { Statement } from "../../src/sql/flavor.ts";
 import { postgres } from "../../src/sql/flavors/postgres.ts";
 import { type Link, linkDialect } from "../../src/sql/link-dialect.ts";
 import { driverError } from "./driver-error.ts";
-import { type Login, parseServerUrl } from "./server-url.ts";
+import { type DatabaseLogin, parseServerUrl } from "./server-url.ts";
 import { takeTlsSettings, tlsOptions, type TlsSettings } from "./tls-settings.ts";
 
 export const POSTGRES_SCHEMES = ["postgres", "postgresql"];
@@ -20,7 +20,7 @@ export const POSTGRES_SCHEMES = ["postgres", "postgresql"];
  * new SqlHandler({ dialect: postgresDialect("postgres://logger@db.internal/shop?sslmode=verify-full") });
  * ```
  */
-export function postgresDialect(url: string, login: Login = {}): Dialect {
+export function postgresDialect(url: string, login: DatabaseLogin = {}): Dialect {
   const { hosts, database, user, password, parameters } = parseServerUrl(url, POSTGRES_SCHEMES, login);
   const tls = takeTlsSettings(parameters);
   const session = {

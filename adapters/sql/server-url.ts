@@ -1,7 +1,7 @@
 // No message here quotes the URL or a value from it: in a mistyped URL, the password can be anywhere.
 
 /** A login that is kept out of the URL. It wins over one in the URL. */
-export interface Login {
+export interface DatabaseLogin {
   /** The account's name. */
   user?: string | null;
   /** Its password; for a libSQL server, the token. */
@@ -70,7 +70,7 @@ export class Parameters {
 }
 
 /** Reads `[jdbc:]scheme://user:password@host:port,host:port/database?parameters`, where all but the scheme is optional. */
-export function parseServerUrl(url: string, schemes: readonly string[], login: Login): ServerUrl {
+export function parseServerUrl(url: string, schemes: readonly string[], login: DatabaseLogin): ServerUrl {
   if (typeof url !== "string") throw new TypeError("A database URL is a text");
   const parts = /^(jdbc:)?(\w+):(?:\/\/([^/?]*)\/?)?([^?]*)(?:\?(.*))?$/is.exec(url.trim());
   if (parts === null || !schemes.includes(parts[2].toLowerCase())) {

@@ -2,10 +2,10 @@ import type { Dialect } from "kysely";
 import { sqliteDialect } from "./libsql.ts";
 import { MYSQL_SCHEMES, mysqlDialect } from "./mysql.ts";
 import { POSTGRES_SCHEMES, postgresDialect } from "./postgres.ts";
-import { badUrl, type Login } from "./server-url.ts";
+import { badUrl, type DatabaseLogin } from "./server-url.ts";
 
 /** The dialect that a URL calls for. With `readOnly`, a SQLite file is neither created nor changed. */
-export function dialectFor(url: string, login: Login = {}, readOnly = false): Dialect {
+export function dialectFor(url: string, login: DatabaseLogin = {}, readOnly = false): Dialect {
   const scheme = /^\s*(?:jdbc:)?(\w+):/i.exec(url)?.[1].toLowerCase() ?? "";
   if (POSTGRES_SCHEMES.includes(scheme)) return postgresDialect(url, login);
   if (MYSQL_SCHEMES.includes(scheme)) return mysqlDialect(url, login);

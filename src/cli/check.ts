@@ -5,6 +5,8 @@ import { codeOf } from "../core/errors.ts";
 import { Formatter } from "../core/formatter.ts";
 import { Handler } from "../core/handler.ts";
 import { Level } from "../core/level.ts";
+import { runtime } from "../core/runtime.ts";
+import { absolutePath } from "../file/absolute-path.ts";
 import { ByteBuffer } from "../text/byte-buffer.ts";
 import { counted } from "../text/counts.ts";
 import { shown } from "../text/value-text.ts";
@@ -76,16 +78,16 @@ async function contentOf(session: Session, path: string): Promise<Uint8Array> {
 }
 
 /** What can be seen without opening: a folder in the file's place, or a file in a folder's. */
-function pathFault(handler: InspectedHandler): string[] {
-  const { plan } = handler;
-  if (plan === null) return [];
-  const path = plan.pattern.path({}, plan.count);
-  const fault = (cause: string) => [`${handler.name} cannot write to ${shown(path)}: ${cause}`];
+function pathFault({ name, plan, values }: InspectedHandler): string[] {
+  const spool = typeof values.spool === "string" ? absolutePath(values.spool) : null;
+  const path = plan?.pattern.path({}, plan.count) ?? spool;
+  if (path === null) return [];
+  const fault = (cause: string) => [`${name} cannot write to ${shown(path)}: ${cause}`];
   for (let above = path; above.includes("/"); above = above.slice(0, above.lastIndexOf("/"))) {
     try {
-      const kind = plan.files.stat(above)?.kind;
+      const kind = runtime.files!.stat(above)?.kind;
       if (kind === undefined) continue;
-      if (above === path) return kind === "folder" ? fault("it is a folder") : [];
+      if (above === path && plan !== null) return kind === "folder" ? fault("it is a folder") : [];
       return kind === "folder" ? [] : fault(`${shown(above)} is not a folder`);
     } catch (error) {
       // Whoever checks need not have the rights of the service.

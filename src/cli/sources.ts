@@ -48,8 +48,8 @@ export async function selectedRecords(call: Call, session: Session, selection: S
   const { names, streams, urls } = sourcesOf(call, session);
   const { test, tableFilter } = selection;
   const feeds: Feed[] = await fileFeeds(session.io, names, test);
-  if (names.length > 0 && feeds.length === 0 && names.some((name) => kindOf(session, name) === "folder")) {
-    session.tell("found no log with records; the folders inside a folder are read only through a pattern");
+  if (feeds.length === 0 && names.some((name) => kindOf(session, name) === "folder")) {
+    session.tell("found no XML or JSON log with records; any folders inside a folder are read only through a pattern");
   }
   for (const { name, chunks } of streams) feeds.push(streamFeed(session.io, chunks, name, test));
   for (const url of urls) {

@@ -43,6 +43,10 @@ function figures(summary: Summary, top: number): object {
     loggers: summary.loggers.top(top),
     problems: summary.problems.top(top).map((problem) => ({ ...problem, level: problem.level.getName() })),
     stepMs,
-    histogram: bars.map(({ wallMillis, ...counts }) => ({ start: wallText(wallMillis).replace(" ", "T"), ...counts })),
+    // A time without a zone is read as local.
+    histogram: bars.map(({ wallMillis, ...counts }) => ({
+      start: new Date(wallText(wallMillis).replace(" ", "T")),
+      ...counts,
+    })),
   };
 }

@@ -19,7 +19,7 @@ import { type ConfigurationMapper, mapped } from "./mapper.ts";
 import { ownSetting } from "./own-settings.ts";
 import { logUncaughtErrors, shutdownOnSignals } from "./process-hooks.ts";
 import * as running from "./running.ts";
-import { parseSource } from "./source.ts";
+import { parseSource, type Source } from "./source.ts";
 
 /**
  * The right to change a sealed configuration.
@@ -30,14 +30,12 @@ import { parseSource } from "./source.ts";
  * key.run(() => Logger.getLogger("shop").setLevel(Level.FINE));
  * ```
  */
-export interface ConfigurationKey {
+export interface SealKey {
   /** Calls `action` with the right, and returns its result. The right ends at its first `await`. */
   run<T>(action: () => T): T;
   /** Lifts the seal. The key is then spent. */
   unseal(): void;
 }
-
-const TEXT_NAME = "configuration";
 
 let manager: LogManager | undefined;
 
@@ -64,11 +62,11 @@ export class LogManager {
    * Starts over from a properties text. Levels set in code are cleared, and handlers added in code are closed.
    * Configured handlers whose settings are the same stay open. A bad key gets a warning on stderr.
    *
-   * @throws SyntaxError if it cannot be parsed, or RangeError if it is over 4 MiB. Nothing has changed then.
+   * @throws SyntaxError if it cannot be parsed, or RangeError if it is over 4 MiB or a path. Nothing has changed then.
    */
   readConfiguration(content: string | Uint8Array | ArrayBuffer): void {
     checkControl("read a configuration");
-    running.load(parseSource(TEXT_NAME, content), "replace");
+    running.load(sourceOf(content), "replace");
   }
 
   /**
@@ -96,7 +94,7 @@ export class LogManager {
    */
   updateConfiguration(content: string | Uint8Array | ArrayBuffer, mapper?: ConfigurationMapper | null): void {
     checkControl("update the configuration");
-    const source = parseSource(TEXT_NAME, content);
+    const source = sourceOf(content);
     ensureStarted();
     running.load(mapper ? mapped(running.currentProperties(), source, mapper) : source, "update");
   }
@@ -227,7 +225,7 @@ export class LogManager {
    * From now on, a change to the configuration, a named logger or a handler throws `SecurityError`, unless it is made
    * through the returned key. This guards against a meddling dependency; it is no sandbox.
    */
-  seal(): ConfigurationKey {
+  seal(): SealKey {
     withControl(() => checkControl("seal the configuration again"), false);
     ensureStarted();
     setSealed(true);
@@ -247,6 +245,14 @@ export class LogManager {
   checkAccess(): void {
     checkControl("change logging");
   }
+}
+
+function sourceOf(content: string | Uint8Array | ArrayBuffer): Source {
+  // A path would pass for one key without a value, and so remove every handler.
+  if (typeof content === "string" && /^(\.{0,2}\/[^\s=]*|[^\s=#!]+\.properties)$/i.test(content)) {
+    throw new RangeError(`${shown(content)} is a path, not a properties text; pass it to readConfigurationFile`);
+  }
+  return parseSource("configuration", content);
 }
 
 /** As in Java, the global logger exists before anybody asks for it. */

@@ -2,7 +2,7 @@ import { type Fields, mergeFields } from "../text/kinds.ts";
 import { recordFromCall } from "./arguments.ts";
 import { callerOf, type Entry } from "./caller.ts";
 import { contextFields } from "./context.ts";
-import { ErrorManager } from "./error-manager.ts";
+import { reportUnowned } from "./error-manager.ts";
 import { passes } from "./filter.ts";
 import { globals } from "./global-settings.ts";
 import { publishSafely } from "./handler.ts";
@@ -10,12 +10,12 @@ import type { Level } from "./level.ts";
 import { copyRecord, fieldsOf, type LogRecord, offerSource, putFields, withdrawSource } from "./log-record.ts";
 import type { LoggerNode } from "./logger-node.ts";
 import { redactRecord } from "./redact-record.ts";
-import { type Messages, type ResourceBundle, toBundle } from "./resource-bundle.ts";
+import { type BundleMessages, type ResourceBundle, toBundle } from "./resource-bundle.ts";
 
 /** What the rarer log methods state beyond a message and its arguments. */
 export interface CallDetails {
   readonly source?: readonly [className: unknown, methodName: unknown];
-  readonly bundle?: ResourceBundle | Messages | null;
+  readonly bundle?: ResourceBundle | BundleMessages | null;
   readonly thrown?: unknown;
 }
 
@@ -45,7 +45,7 @@ export function logCall(
     if (details !== null) addDetails(record, details);
     dispatch(node, bound, record);
   } catch (error) {
-    report("Dropped a record", error);
+    reportUnowned("Dropped a record", error);
   } finally {
     nesting--;
     if (infers && record !== undefined) node.wantsSource = !withdrawSource(record);
@@ -63,7 +63,7 @@ export function logRecord(node: LoggerNode, bound: Fields | null, entry: Entry, 
     if (globals.inferSource && offerSource(record, entry)) offered = record;
     dispatch(node, bound, record);
   } catch (error) {
-    report("Dropped a record", error);
+    reportUnowned("Dropped a record", error);
   } finally {
     nesting--;
     if (offered !== undefined) withdrawSource(offered);
@@ -92,17 +92,10 @@ function dispatch(node: LoggerNode, bound: Fields | null, record: LogRecord): vo
   try {
     if (node.filter !== null && !passes(node.filter, record)) return;
   } catch (error) {
-    report("A logger's filter threw, so the record is kept", error);
+    reportUnowned("A logger's filter threw, so the record is kept", error);
   }
   for (let at: LoggerNode | null = node; at !== null; at = at.useParentHandlers ? at.parent : null) {
     const { handlers } = at;
     for (let i = 0; i < handlers.length; i++) publishSafely(handlers[i], record);
   }
-}
-
-let errorManager: ErrorManager | undefined;
-
-/** For a failure that belongs to no handler. */
-function report(message: string, error: unknown): void {
-  (errorManager ??= new ErrorManager()).error(message, error, ErrorManager.GENERIC_FAILURE);
 }

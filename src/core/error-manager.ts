@@ -74,3 +74,10 @@ export class ErrorManager {
     return [...this.#kinds.keys()];
   }
 }
+
+let unowned: ErrorManager | undefined;
+
+/** For a failure that belongs to no handler. */
+export function reportUnowned(message: string, error: unknown): void {
+  (unowned ??= new ErrorManager()).error(message, error, ErrorManager.GENERIC_FAILURE);
+}

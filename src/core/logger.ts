@@ -1,14 +1,15 @@
-import { type Fields, mergeFields } from "../text/kinds.ts";
+import { type Fields, isA, mergeFields } from "../text/kinds.ts";
 import { shown } from "../text/value-text.ts";
 import type { Entry } from "./caller.ts";
 import { checkControl } from "./control.ts";
 import { type CallDetails, logCall, logRecord } from "./dispatch.ts";
 import type { Filter } from "./filter.ts";
 import { checkFilter, Handler } from "./handler.ts";
-import { checkLevel, findLevel, Level } from "./level.ts";
+import { givenLevel, leadingLevel } from "./level-argument.ts";
+import { checkLevel, Level } from "./level.ts";
 import { checkFields, LogRecord } from "./log-record.ts";
 import { LoggerNode, nodeNamed, rootNode } from "./logger-node.ts";
-import { type Messages, type ResourceBundle, toBundle } from "./resource-bundle.ts";
+import { type BundleMessages, type ResourceBundle, toBundle } from "./resource-bundle.ts";
 import { ensureStarted } from "./startup.ts";
 
 /**
@@ -40,7 +41,7 @@ export class Logger {
   }
 
   /** The one logger of that name; `""` is the root. With a bundle, its messages are keys in that. */
-  static getLogger(name: string, bundle?: ResourceBundle | Messages): Logger {
+  static getLogger(name: string, bundle?: ResourceBundle | BundleMessages): Logger {
     if (typeof name !== "string") throw new TypeError(`A logger's name is text, not ${shown(name)}`);
     const node = nodeNamed(name);
     // A module names its bundle as it makes its logger. Where that touches no other logger, a seal does not forbid it.
@@ -56,7 +57,7 @@ export class Logger {
   }
 
   /** A new logger below the root that no name leads to. A sealed configuration does not cover it. */
-  static getAnonymousLogger(bundle?: ResourceBundle | Messages): Logger {
+  static getAnonymousLogger(bundle?: ResourceBundle | BundleMessages): Logger {
     const logger = new Logger(new LoggerNode(null, rootNode), null);
     if (bundle !== undefined) logger.setResourceBundle(bundle);
     return logger;
@@ -132,7 +133,7 @@ export class Logger {
   log(message: unknown, ...args: unknown[]): void;
   log(first: unknown, ...rest: unknown[]): void {
     // No call here is returned: Bun would drop this frame from the stack, and the caller could not be found.
-    const level = rest.length > 0 ? toLevel(first) : undefined;
+    const level = rest.length > 0 ? leadingLevel(first) : undefined;
     if (isA(first, LogRecord)) logRecord(this.#node, this.#bound, own.log, first);
     else if (level === undefined) this.#log(Level.INFO, own.log, null, first, rest);
     else this.#log(level, own.log, null, rest.shift(), rest);
@@ -140,7 +141,7 @@ export class Logger {
 
   /** Logs with the source given, which spares the look at the stack. */
   logp(
-    level: Level,
+    level: Level | string,
     sourceClass: string | null,
     sourceMethod: string | null,
     message: unknown,
@@ -150,24 +151,24 @@ export class Logger {
   }
 
   /** Logs a key of the given bundle. */
-  logrb(level: Level, bundle: ResourceBundle | Messages | null, key: string, ...args: unknown[]): void;
+  logrb(level: Level | string, bundle: ResourceBundle | BundleMessages | null, key: string, ...args: unknown[]): void;
   /** Logs a key of the given bundle, with the source given. */
   logrb(
-    level: Level,
+    level: Level | string,
     sourceClass: string | null,
     sourceMethod: string | null,
     bundle: ResourceBundle | null,
     key: string,
     ...args: unknown[]
   ): void;
-  logrb(level: Level, ...rest: unknown[]): void {
+  logrb(level: Level | string, ...rest: unknown[]): void {
     const isName = (value: unknown) => value === null || typeof value === "string";
     const sourced = isName(rest[0]) && isName(rest[1]) && typeof rest[2] === "object" && typeof rest[3] === "string";
     const [bundle, key, ...args] = sourced ? rest.slice(2) : rest;
     this.#log(
       level,
       own.logrb,
-      { source: sourced ? [rest[0], rest[1]] : undefined, bundle: bundle as Messages },
+      { source: sourced ? [rest[0], rest[1]] : undefined, bundle: bundle as BundleMessages },
       key,
       args,
     );
@@ -270,7 +271,7 @@ export class Logger {
   }
 
   /** Sets the bundle for this logger and those below it that have none. */
-  setResourceBundle(bundle: ResourceBundle | Messages): void {
+  setResourceBundle(bundle: ResourceBundle | BundleMessages): void {
     // Not by way of a change, which would count as the first use of logging.
     if (this.#node.name !== null) checkControl(`set the bundle of logger ${shown(this.#node.name)}`);
     this.#node.bundle = toBundle(bundle);
@@ -287,24 +288,9 @@ export class Logger {
   }
 
   #log(level: unknown, entry: Entry, details: CallDetails | null, message: unknown, args: unknown[]): void {
-    logCall(this.#node, this.#bound, toLevel(level) ?? Level.INFO, entry, details, message, ...args);
+    logCall(this.#node, this.#bound, givenLevel(level), entry, details, message, ...args);
   }
 }
 
 /** The methods as they are defined here, which is how they show on the stack. */
 const own = Logger.prototype;
-
-/** `instanceof` that a revoked proxy cannot make throw. */
-function isA<T>(value: unknown, type: abstract new(...args: never[]) => T): value is T {
-  try {
-    return value instanceof type;
-  } catch {
-    return false;
-  }
-}
-
-/** A level, or its name: `log("warn", "text")` is how winston has it. */
-function toLevel(value: unknown): Level | undefined {
-  if (typeof value === "string") return /^[a-z]{1,20}$/i.test(value) ? findLevel(value) : undefined;
-  return isA(value, Level) ? value : undefined;
-}

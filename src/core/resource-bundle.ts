@@ -4,7 +4,7 @@ import { shown } from "../text/value-text.ts";
 import { globals } from "./global-settings.ts";
 
 /** Messages by their keys: an object of texts, or the text of a properties file. */
-export type Messages = object | string;
+export type BundleMessages = object | string;
 
 let systemLocale: string | undefined;
 
@@ -23,7 +23,7 @@ export class ResourceBundle {
   readonly #locales = new Map<string, ReadonlyMap<string, string>>();
 
   /** `name` is the `catalog` of XML records. `locales` has the messages of each locale, and `""` those for any other. */
-  constructor(name: string | null, locales: Readonly<Record<string, Messages>>) {
+  constructor(name: string | null, locales: Readonly<Record<string, BundleMessages>>) {
     if (name !== null && typeof name !== "string") throw new TypeError(`A bundle's name is text, not ${shown(name)}`);
     if (!isPlainObject(locales)) throw new TypeError(`Expected messages by locale, not ${shown(locales)}`);
     this.#name = name;
@@ -46,7 +46,7 @@ export class ResourceBundle {
 }
 
 /** Bare messages are a bundle with no name and one language. */
-export function toBundle(bundle: ResourceBundle | Messages): ResourceBundle {
+export function toBundle(bundle: ResourceBundle | BundleMessages): ResourceBundle {
   return bundle instanceof ResourceBundle ? bundle : new ResourceBundle(null, { "": bundle });
 }
 
@@ -54,7 +54,7 @@ function normal(locale: string): string {
   return locale.toLowerCase().replaceAll("_", "-");
 }
 
-function toMap(messages: Messages): ReadonlyMap<string, string> {
+function toMap(messages: BundleMessages): ReadonlyMap<string, string> {
   if (typeof messages === "string") {
     return new Map(Array.from(parseProperties(messages), ([key, { value }]) => [key, value]));
   }

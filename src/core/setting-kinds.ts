@@ -61,6 +61,12 @@ export const duration: Kind<number> = quantity(
   { ms: 1, s: 1000, m: 60_000, min: 60_000, h: 3_600_000, d: 86_400_000, w: 604_800_000 },
 );
 
+/** How long logs are kept. Other loggers count this in days, so a small bare number is refused before it deletes all. */
+export const age: Kind<number> = {
+  expected: 'an age with its unit, such as "12h" or "30d"',
+  read: (value) => typeof value === "number" && value > 0 && value < 1000 ? undefined : duration.read(value),
+};
+
 /** Milliseconds to wait. A timer takes 31 bits, and some work gets a multiple of its time-out. */
 export const timeout: Kind<number> = {
   expected: "a duration from 1ms to 1d, such as 5000 or 5s",

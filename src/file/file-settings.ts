@@ -1,5 +1,5 @@
 import type { HandlerOptions } from "../core/handler.ts";
-import { duration, flag, integer, type Kind, oneOf, size, text } from "../core/setting-kinds.ts";
+import { age, flag, integer, type Kind, oneOf, size, text } from "../core/setting-kinds.ts";
 import type { SettingValues } from "../core/settings.ts";
 import type { FileAdapter } from "../ports/files.ts";
 import { FilePattern } from "./pattern.ts";
@@ -13,7 +13,10 @@ export interface FileHandlerOptions extends HandlerOptions {
   pattern?: string;
   /** The size at which a file is rotated, in bytes or as text such as `"10MB"`. 0, the default, is no limit. */
   limit?: number | string;
-  /** How many generations to keep; with `%d`, of each date. By default 1, or no end where `%d`, `maxAge` or `maxTotalSize` ask for history. */
+  /**
+   * How many generations to keep; with `%d`, of each date. By default 1, or no end where `%d`, `maxAge` or
+   * `maxTotalSize` ask for history.
+   */
   count?: number;
   /** Whether to continue the newest file. By default false, unless files are rotated by time. */
   append?: boolean;
@@ -25,7 +28,7 @@ export interface FileHandlerOptions extends HandlerOptions {
   utc?: boolean;
   /** Whether to gzip rotated files, in the background. False by default. */
   compress?: boolean;
-  /** Deletes files last written longer ago, in milliseconds or as text such as `"30d"`. 0, the default, keeps all. */
+  /** Deletes files last written longer ago: text such as `"30d"`, or 1000 ms and more. 0, the default, keeps all. */
   maxAge?: number | string;
   /** Deletes the oldest files once all those of the pattern are larger than this. 0, the default, keeps all. */
   maxTotalSize?: number | string;
@@ -81,7 +84,7 @@ export const FILE_SETTINGS = {
   interval: { kind: oneOf("hourly", "daily"), fallback: null, using: "the default" },
   utc: { kind: flag, fallback: false },
   compress: { kind: flag, fallback: false },
-  maxAge: { kind: duration, fallback: 0, using: "no limit" },
+  maxAge: { kind: age, fallback: 0, using: "no limit" },
   maxTotalSize: { kind: size, fallback: 0, using: "no limit" },
   buffer: { kind: bufferSize, fallback: 0, using: "no buffer" },
   fsync: { kind: flag, fallback: false },

@@ -2,13 +2,20 @@ import { warn } from "../core/diagnostics.ts";
 import { Formatter } from "../core/formatter.ts";
 import type { LogRecord } from "../core/log-record.ts";
 import type { Kind } from "../core/setting-kinds.ts";
-import { declareSettings, readSettings } from "../core/settings.ts";
+import { checkOptionNames, declareSettings, readSettings } from "../core/settings.ts";
 import { errorText } from "../text/error-text.ts";
 import { escapeLine, escapeLines } from "../text/escape.ts";
+import { isPlainObject } from "../text/kinds.ts";
 import { pairsText } from "../text/pairs.ts";
 import { parsePrintf, type Printf } from "../text/printf.ts";
 import { shown } from "../text/value-text.ts";
 import { type RecordValues, recordValues } from "./record-values.ts";
+
+/** Options of {@linkcode SimpleFormatter}. */
+export interface SimpleFormatterOptions {
+  /** In the syntax of `java.util.Formatter`. By default the JDK's two lines a record. */
+  format?: string;
+}
 
 const DEFAULT_FORMAT = "%1$tb %1$td, %1$tY %1$tl:%1$tM:%1$tS %1$Tp %2$s%n%4$s: %5$s%6$s%n";
 const ARGUMENTS = 6;
@@ -43,8 +50,11 @@ export class SimpleFormatter extends Formatter {
   }
 
   /** Without a format, it takes the configured one. An invalid format gets a warning, and the default is used. */
-  constructor(format?: string) {
+  constructor(formatOrOptions: string | SimpleFormatterOptions = {}) {
     super();
+    const options = isPlainObject(formatOrOptions) ? formatOrOptions : { format: formatOrOptions };
+    checkOptionNames(options, new.target === SimpleFormatter ? Object.keys(SETTINGS) : undefined);
+    const { format } = options;
     try {
       this.#printf = readSettings(new.target, SETTINGS, { format }).format;
     } catch (error) {

@@ -60,8 +60,8 @@ export class MemoryHandler extends Handler {
   /** What `options` leaves out is read from the configuration. */
   constructor(options?: MemoryHandlerOptions);
   /** Java's form. */
-  constructor(target: Handler, size?: number, pushLevel?: Level);
-  constructor(first: MemoryHandlerOptions | Handler = {}, size?: number, push?: Level) {
+  constructor(target: Handler, size?: number, pushLevel?: Level | string);
+  constructor(first: MemoryHandlerOptions | Handler = {}, size?: number, push?: Level | string) {
     const options = (isPlainObject(first) ? first : { target: first, size, push }) as MemoryHandlerOptions;
     const settings = readSettings(new.target, SETTINGS, options);
     super(options);

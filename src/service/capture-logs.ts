@@ -6,7 +6,10 @@ import { Logger } from "../core/logger.ts";
 
 /** What {@linkcode captureLogs} has caught. */
 export interface LogCapture {
-  /** The records so far, with their values as they were at the call. The thrown error is the very one that was logged, unless it had something to redact. */
+  /**
+   * The records so far, with their values as they were at the call. The thrown error is the very one that was logged,
+   * unless it had something to redact.
+   */
   readonly records: LogRecord[];
   /** Their messages, with the placeholders filled. */
   messages(): string[];

@@ -10,6 +10,7 @@ import { followerOf } from "./follow.ts";
 import { TableOpener } from "./log-table.ts";
 import { Search } from "./query.ts";
 import { type Pages, readRecords } from "./read-rows.ts";
+import { isRecordKey } from "./record-keys.ts";
 import { KEY, type Row, rowOf } from "./row.ts";
 import { TABLE_SETTINGS } from "./sql-settings.ts";
 
@@ -92,7 +93,7 @@ export class LogStore {
     const records = new Map<string, LogRecord>();
     const rows: Row[] = [];
     for (const { record, key } of entries) {
-      if (!/^[\da-f]{32}$/.test(key)) throw new RangeError("A record's key is 32 lower-case hex digits");
+      if (!isRecordKey(key)) throw new RangeError("A record's key is 32 lower-case hex digits");
       if (!records.has(key)) rows.push(rowOf(record, messageOf(record), null, key));
       records.set(key, record);
     }

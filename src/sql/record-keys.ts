@@ -25,3 +25,7 @@ export function newSeries(): string {
   const chance = Array.from(crypto.getRandomValues(new Uint8Array(7)), (byte) => HEX_BYTES[byte]).join("");
   return Date.now().toString(16).padStart(11, "0").slice(-11) + chance.slice(1);
 }
+
+export function isRecordKey(text: string): boolean {
+  return /^[\da-f]{32}$/.test(text);
+}

@@ -2,7 +2,8 @@
 // deliver it, and how many rows it has, so that taking over a large spool needs no reading.
 
 import type { TableName } from "./flavor.ts";
-import { COLUMNS, KEY, type Row } from "./row.ts";
+import { isRecordKey } from "./record-keys.ts";
+import { COLUMNS, KEY, type Row, TIME } from "./row.ts";
 
 export const SPOOL_VERSION = 1;
 
@@ -54,6 +55,7 @@ export function entryLines(text: string): string[] {
 }
 
 const TYPES = "number string string number string string number string".split(" ");
+const TIME_TEXT = /^\d{4}-(0[1-9]|1[0-2])-(0[1-9]|[12]\d|3[01]) ([01]\d|2[0-3]):[0-5]\d:[0-5]\d\.\d{3}$/;
 
 /** Null for a line that is torn or damaged. Cells beyond the known ones are left for later versions to add. */
 export function parseRow(line: string): Row | null {
@@ -63,7 +65,7 @@ export function parseRow(line: string): Row | null {
   const isSound = cells.every((cell, i) =>
     typeof cell === (TYPES[i] ?? "string") || (cell === null && i >= TYPES.length)
   );
-  return isSound && cells[KEY]?.length === 32 ? cells as unknown as Row : null;
+  return isSound && TIME_TEXT.test(cells[TIME]) && isRecordKey(cells[KEY]) ? cells as unknown as Row : null;
 }
 
 function parseJson(text: string): unknown {

@@ -5,7 +5,8 @@ import { Handler, type HandlerStats } from "../core/handler.ts";
 import type { LogRecord } from "../core/log-record.ts";
 import { type ReadFilter, time } from "../core/record-filter.ts";
 import { runtime } from "../core/runtime.ts";
-import { checkOption, declareSettings, readSettings } from "../core/settings.ts";
+import { checkOption, checkOptionNames, declareSettings, readSettings } from "../core/settings.ts";
+import { isPlainObject } from "../text/kinds.ts";
 import { Database } from "./database.ts";
 import { TableOpener } from "./log-table.ts";
 import { Search } from "./query.ts";
@@ -51,7 +52,7 @@ export class SqlHandler extends Handler {
     const settings = readSettings(new.target, { ...TABLE_SETTINGS, ...SOURCE_SETTINGS }, options);
     const { dialect, db, schema, table } = settings;
     if ((dialect === null) === (db === null)) throw new TypeError("A SqlHandler needs either a dialect or a db");
-    const host = settings.sourceHost ?? runtime.hostname();
+    const host = settings.hostLabel ?? runtime.hostname();
     this.#host = host === null ? null : storable(host);
     this.#opener = new TableOpener(new Database(dialect ?? db!, settings.timeoutMs), { schema, table }, true);
     this.#writer = new TableWriter(this.#opener, settings, (...report) => this.reportError(...report));
@@ -82,8 +83,10 @@ export class SqlHandler extends Handler {
    * Empties the table, the rows of other processes too. Records logged after the call stay, even if it is not awaited.
    * It resolves as {@linkcode SqlHandler.flush} does, and a refusal goes to the `ErrorManager`.
    */
-  clear(): Promise<void> {
+  clear(...none: []): Promise<void> {
     checkControl("clear a log table");
+    // Whoever passes a filter does not mean every row to go.
+    if (none.some(isPlainObject)) throw new TypeError("clear() empties the whole table, and takes no filter");
     return this.#writer.clear();
   }
 
@@ -122,7 +125,8 @@ export class SqlHandler extends Handler {
    */
   prune(options: { before: Date | number }): Promise<number> {
     checkControl("prune a log table");
-    return this.#prune(checkOption("before", { kind: time, fallback: NaN }, options?.before));
+    checkOptionNames(options, ["before"]);
+    return this.#prune(checkOption("before", { kind: time, fallback: NaN }, options.before));
   }
 
   async *#read(search: Search): AsyncGenerator<LogRecord, void, undefined> {

@@ -1,18 +1,18 @@
 import type { Dialect, Kysely } from "kysely";
 import { commonSettings } from "../core/handler-settings.ts";
 import type { HandlerOptions } from "../core/handler.ts";
-import { duration, integer, type Kind, size, text, timeout } from "../core/setting-kinds.ts";
+import { age, integer, type Kind, size, text, timeout } from "../core/setting-kinds.ts";
 import { QUEUE_LIMITS } from "../handlers/output.ts";
 
 /** The options that {@linkcode SqlHandler} and `JDBCLogHandler` share. Each is also a properties key. */
-export interface LogTableOptions extends HandlerOptions {
+export interface CommonSqlOptions extends HandlerOptions {
   /** The table's name, exactly as the database has it. `"log"` by default. */
   table?: string;
   /** The table's schema, or on MySQL its database. By default the connection's own. */
   schema?: string | null;
   /** What the `host` column says. By default the machine's name, if the program may know it. */
-  sourceHost?: string | null;
-  /** Rows older than this are deleted: milliseconds, or text such as `"30d"`. By default they stay. */
+  hostLabel?: string | null;
+  /** Rows older than this are deleted: text such as `"30d"`, or 1000 ms and more. By default they stay. */
   maxAge?: number | string | null;
   /** A folder in which each record is kept from the log call until its commit. By default there is none. */
   spool?: string | null;
@@ -34,7 +34,7 @@ export interface LogTableOptions extends HandlerOptions {
 }
 
 /** Options of {@linkcode SqlHandler}: either `dialect` or `db`, and any of the others. */
-export interface SqlHandlerOptions extends LogTableOptions {
+export interface SqlHandlerOptions extends CommonSqlOptions {
   /** A Kysely dialect. The handler opens its driver, and closes it in `close`. */
   dialect?: Dialect;
   /** A `Kysely` instance, whatever its tables. The handler leaves it open. */
@@ -64,9 +64,9 @@ function having<T>(expected: string, method: string): Kind<T> {
 export const TABLE_SETTINGS = {
   table: { kind: sqlName, fallback: "log" },
   schema: { kind: sqlName, fallback: null },
-  sourceHost: { kind: text, fallback: null, using: "the machine's name" },
+  hostLabel: { kind: text, fallback: null, using: "the machine's name" },
   // 0 means no limit, as it does for files. Taken at its word, it would empty the table.
-  maxAge: { kind: duration, fallback: null, using: "no limit" },
+  maxAge: { kind: age, fallback: null, using: "no limit" },
   spool: { kind: text, fallback: null, strict: true },
   spoolLabel: { kind: label, fallback: null, strict: true },
   spoolBytes: { kind: aboveZero(size), fallback: 1024 ** 3 },

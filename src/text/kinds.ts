@@ -1,7 +1,15 @@
 /** Named values that go with a record. */
 export type Fields = Readonly<Record<string, unknown>>;
 
-// Each test holds for values from another realm too, and none throws on a revoked proxy.
+// No test throws on a revoked proxy, and all but `isA` hold for values from another realm too.
+
+export function isA<T>(value: unknown, type: abstract new(...args: never[]) => T): value is T {
+  try {
+    return value instanceof type;
+  } catch {
+    return false;
+  }
+}
 
 export function isError(value: unknown): value is Error {
   if (typeof value !== "object" || value === null) return false;

@@ -199,7 +199,7 @@ test("a folder with no log says so, and a mistyped URL is not shown with its pas
   const cwd = folderWith({});
   const sources = [".", "postgres:/u:s3cret@db/shop", "URL=mysql://db/shop?password=s3cret"];
   const [empty, ...mistyped] = await Promise.all(sources.map((source) => julog(["cat", source], { cwd })));
-  assert.deepEqual([empty.stdout, empty.code, /found no log/.test(empty.stderr)], ["", 0, true]);
+  assert.deepEqual([empty.stdout, empty.code, /found no XML or JSON log/.test(empty.stderr)], ["", 0, true]);
   assert.deepEqual(
     mistyped.map(({ code, stderr }) => [code, /Cannot read/.test(stderr), /s3cret/.test(stderr)]),
     Array(2).fill([1, true, false]),

@@ -87,3 +87,20 @@ JDBCLogHandler.url = postgres://ann:secret@127.0.0.1:${port}/shop
   assert.match(stdout, /SocketHandler.*host=127.0.0.1[^]*JDBCLogHandler.*url=\*\*\*/);
   assert.deepEqual([stderr, code, connections, readdirSync(cwd)], ["julog: no faults\n", 0, 0, ["logging.properties"]]);
 });
+
+test("finds a database URL or a spool folder that loading would refuse", async () => {
+  const { stderr, code } = await check(
+    `handlers = JDBCLogHandler, 1local.JDBCLogHandler
+JDBCLogHandler.url = jdbc:oracle:ann/secret
+1local.JDBCLogHandler.url = jdbc:sqlite:shop.db
+1local.JDBCLogHandler.spool = logging.properties
+`,
+    [],
+    { whole: true },
+  );
+  assert.match(
+    stderr,
+    /properties:2: JDBCLogHandler.url: The database URL must start[^]*is not a folder\njulog: 2 faults/,
+  );
+  assert.deepEqual([code, stderr.includes("secret")], [1, false]);
+});

@@ -59,7 +59,7 @@ test("gives the figures of the selected records as JSON, and copes with none", a
     loggers: [{ logger: "", count: 1 }],
     problems: [{ level: "SEVERE", logger: "", message: "Port 80 failed (Error: in use)", count: 1 }],
     stepMs: 1000,
-    histogram: [{ start: "2026-03-29T17:30:03", count: 1, warning: 0, severe: 1 }],
+    histogram: [{ start: "2026-03-29T12:00:03.000Z", count: 1, warning: 0, severe: 1 }],
   });
   assert.deepEqual([none.stdout, none.code], ["0 records\n", 0]);
 });

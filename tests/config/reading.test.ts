@@ -210,6 +210,9 @@ configTest("leaves the running configuration as it was when a file cannot be rea
   assert.throws(read(".level=OFF\nFileHandler.pattern=C:\\users\\me"), /SyntaxError: configuration:2: .*backslash/);
   assert.throws(read(Uint8Array.of(0x1f, 0x8b, 8, 0, 0)), SyntaxError);
   assert.throws(read(null), TypeError);
+  for (const path of ["conf/logging.properties", "/etc/shop/logging"]) {
+    assert.throws(read(path), /readConfigurationFile/);
+  }
   assert.throws(read("é".repeat(2 * 1024 * 1024 + 1)), /RangeError.*4 MiB/);
   truncateSync(path, 2 ** 30);
   assert.throws(() => manager.readConfigurationFile(path), /RangeError.*4 MiB/);

@@ -147,6 +147,18 @@ test("log takes a level, a level's name, a record, or just a message", () => {
   assert.equal(list.records[2], record);
 });
 
+test("a console-like call keeps a first word that only looks like a level, and a wrong level loses no record", async () => {
+  const list = new ListHandler();
+  const log = loggerWith(list);
+  for (const word of ["config", "Fine", "all", "OFF", "CONFIG"]) log.log(word, "x");
+  assert.equal(levels(list), "INFO INFO INFO INFO CONFIG");
+  assert.deepEqual(list.messages(), ["config x", "Fine x", "all x", "OFF x", "x"]);
+  const { stderr } = await run(
+    program(`import { Logger } from "julog"; Logger.getGlobal().logp("SEVER", "A", "b", "m");`),
+  );
+  assert.match(stderr, /"SEVER" is not a level[^]*INFO: m/);
+});
+
 test("what a handler or its filter throws goes to the ErrorManager, and the other handlers still run", async () => {
   const throwing = Object.assign(new ListHandler(), { publish: () => JSON.parse("{") });
   const rejecting = Object.assign(new ListHandler(), { publish: () => Promise.reject(new Error("later")) });

@@ -293,3 +293,7 @@ test("a limit with no count keeps every generation where retention or a date ask
   }
   assert.throws(() => open(`${tempFolder()}/a`, { limit: 1, compress: true }), /no file to compress; raise the count/);
 });
+
+test("refuses an age that looks like a number of days, which would delete every file", () => {
+  assert.throws(() => open(`${tempFolder()}/a%g`, { maxAge: 30 }), /maxAge is 30, not an age with its unit/);
+});

@@ -165,3 +165,8 @@ test("a key falls back from region to language to the base", async () => {
   `));
   assert.equal(stdout, "ch,de,base,\nbase,base,base,\n", stderr);
 });
+
+test("SimpleFormatter takes its format as an option too", () => {
+  assert.equal(new SimpleFormatter({ format: "<%5$s>" }).format(recordOf("a")), "<a>");
+  assert.throws(() => new SimpleFormatter({ fromat: "%5$s" }), /no option "fromat"/);
+});

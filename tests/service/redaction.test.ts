@@ -68,7 +68,13 @@ describe("redaction", () => {
     }
     const wrapped = { toJSON: () => ({ password: SECRET }) };
     const { message } = logged((log) =>
-      log.info("{0} {1} {2}", new Login(), wrapped, new URL("http://localhost/"), new Map([["password", SECRET]]))
+      log.info(
+        "{0} {1} {2}",
+        new Login(),
+        wrapped,
+        new URL("http://localhost/"),
+        new Map([["password", SECRET]]),
+      )
     );
     assert.equal(message, `{"password":"${R}"} {"password":"${R}"} http://localhost/ {"password":"${R}"}`);
   });

@@ -189,13 +189,16 @@ test("refuses bad options and queries, and names them", ({ db, open }) => {
     [() => new SqlHandler({ dialect, tabel: "x" }), "TypeError", /no option "tabel"/],
     [() => new SqlHandler({ dialect, table: "a\0b" }), "RangeError", /^table is/],
     [() => new SqlHandler({ dialect, timeoutMs: 0 }), "RangeError", /^timeoutMs is 0/],
-    [() => new SqlHandler({ dialect, maxAge: "30" }), "RangeError", /^maxAge is "30", not a duration/],
+    [() => new SqlHandler({ dialect, maxAge: "30" }), "RangeError", /^maxAge is "30", not an age with its unit/],
+    [() => new SqlHandler({ dialect, maxAge: 30 }), "RangeError", /^maxAge is 30, not an age with its unit/],
     [() => new JDBCLogHandler(), "RangeError", /url is not set/],
     [() => new JDBCLogHandler(null), "TypeError", /takes \(url, options\)/],
     [() => new JDBCLogHandler(db.url(), { dialect }), "TypeError", /no option "dialect"/],
     [() => handler.query({ levle: "INFO" }), "TypeError", /no option "levle"/],
     [() => handler.query({ since: new Date(NaN) }), "RangeError", /^since is/],
     [() => handler.prune({}), "TypeError", /^before is undefined/],
+    [() => handler.prune({ before: 1, logger: "a" }), "TypeError", /no option "logger"/],
+    [() => handler.clear({ logger: "a" }), "TypeError", /takes no filter/],
     [() => logTableDdl("oracle"), "RangeError", /one of postgres, mysql, sqlite/],
   ]) assert.throws(action, { name, message }, String(action));
 });
@@ -220,7 +223,7 @@ test("JDBCLogHandler is set up wholly from properties, and no warning shows a pa
       com.acme.Db.url = jdbc:sqlite:${db.path}
       com.acme.Db.table = audit
       com.acme.Db.level = WARNING
-      com.acme.Db.sourceHost = web-1
+      com.acme.Db.hostLabel = web-1
       com.acme.Db.spool = spool
       com.acme.Db.timeoutMs = 20000
       com.acme.Db.deadlineMs = 20s

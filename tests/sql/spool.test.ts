@@ -100,16 +100,19 @@ test("counts and reports what exceeds its size, and has room again afterwards", 
 
 test("survives a torn last entry, a damaged one and a torn head", async ({ db, table, open, stored }) => {
   const spool = tempFolder();
-  await runWith({ url: db.url(), table, spool, count: 3, end: "kill" });
+  await runWith({ url: db.url(), table, spool, count: 4, end: "kill" });
   const [file] = spoolFiles(spool);
-  writeFileSync(file, readFileSync(file, "utf8").replace('"record 1"', "\0\0"));
+  writeFileSync(
+    file,
+    readFileSync(file, "utf8").replace('"record 1"', "\0\0").replace(/(record 3.*-\d\d \d)\d/, "$1X"),
+  );
   appendFileSync(file, '[800,"script","rec');
   writeFileSync(file.replace("000001.", "000002."), '{"julog":"sp');
   const { handler, reports } = open({ spool });
   await handler.close();
   assert.deepEqual(await stored(), ["record 0", "record 2"]);
-  assertStats(handler, 2, 0, 2);
-  assert.match(reports[0].message, /Dropped 2 records: .* torn or damaged/);
+  assertStats(handler, 2, 0, 3);
+  assert.match(reports[0].message, /Dropped 3 records: .* torn or damaged/);
   assert.deepEqual(readdirSync(spool), []);
 });
 

@@ -1,0 +1,24 @@
+import { isA } from "../text/kinds.ts";
+import { shown } from "../text/value-text.ts";
+import { reportUnowned } from "./error-manager.ts";
+import { findLevel, Level } from "./level.ts";
+
+const METHOD_NAMES = /^(trace|debug|info|warn|error|fatal)$/;
+
+/**
+ * The level that the first argument of `log` stands for, as in winston's `log("warn", "text")`. Other text there is the
+ * message of a console-like call, even a word such as "config" or "all".
+ */
+export function leadingLevel(value: unknown): Level | undefined {
+  if (typeof value !== "string") return isA(value, Level) ? value : undefined;
+  const level = /^[a-z]\w{0,39}$/i.test(value) ? findLevel(value) : undefined;
+  const isMeant = METHOD_NAMES.test(value) || level?.getName() === value;
+  return isMeant && level !== Level.ALL && level !== Level.OFF ? level : undefined;
+}
+
+/** The level of a call that must have one. A log call never throws, so a wrong one is reported and counts as INFO. */
+export function givenLevel(value: unknown): Level {
+  const level = isA(value, Level) ? value : typeof value === "string" ? findLevel(value) : undefined;
+  if (level === undefined) reportUnowned(`${shown(value)} is not a level, so its record is logged at INFO`, null);
+  return level ?? Level.INFO;
+}
