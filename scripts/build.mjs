@@ -25,8 +25,10 @@ await build({
     dir: "dist",
     chunkFileNames: "chunks/[name].js",
     banner: ({ fileName }) => fileName === "cli.js" ? "#!/usr/bin/env node" : "",
-    // The types carry the documentation.
-    comments: { jsdoc: false },
+    // The types carry the documentation. Minifying would start a little sooner, but Node prints the line that an
+    // uncaught error comes from, which would then be the whole file.
+    comments: false,
+    charset: "ascii",
     // All entries share one copy of the core, and each file that a program must load adds to its start.
     codeSplitting: { groups: [{ debugName: "core", name: (id, modules) => isCore(id, modules) ? "core" : null }] },
   },

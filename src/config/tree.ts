@@ -19,6 +19,14 @@ export class Tree {
   /** Closed by `closeAll`, and still on their loggers. */
   #shutDown = new WeakSet<Handler>();
 
+  /** As `apply`, for a tree that is still bare, and a plan that only gives the root julog's own handlers. */
+  begin(plan: Plan): void {
+    Logger.getLogger("");
+    this.#plan = plan;
+    this.#made = new Map(plan.get("")!.handlers.map(({ id, handler }) => [id, new MadeHandler(handler)]));
+    rootNode.handlers = Array.from(this.#made.values(), ({ handler }) => handler);
+  }
+
   /** Handlers read their settings from the store in use. */
   apply(plan: Plan, mode: Mode): void {
     for (const name of plan.keys()) Logger.getLogger(name);

@@ -5,11 +5,10 @@ export type Entry = (...args: never[]) => unknown;
 
 interface CallSite {
   getScriptNameOrSourceURL(): string | null | undefined;
+  getFileName(): string | null | undefined;
   getFunctionName(): string | null;
   getPosition?(): number;
   getTypeName(): string | null;
-  getLineNumber(): number;
-  getColumnNumber(): number;
 }
 
 interface StackApi {
@@ -18,50 +17,66 @@ interface StackApi {
   captureStackTrace?(target: object, above: Entry): void;
 }
 
+/** A place in the code. Its frame's text has been through source maps, but is slow to make, so it is made once. */
+interface Place {
+  readonly owner: string | null;
+  caller?: Frame | null;
+}
+
 const stacks = Error as StackApi;
 const MOST_PLACES = 10_000;
 
-// A frame's text has been through source maps, but is slow to make. So it is made once for each place in the code.
-const callers = new Map<string, Frame | null>();
+const places = new Map<string, Map<string | number | null, Place[]>>();
+let placeCount = 0;
 
-/** Who called `entry`, which must still be running. Null where the runtime cannot tell. */
+/**
+ * Who called `entry`, which must still be running. Null where the runtime cannot tell. Each frame between the two makes
+ * this dearer, and a large function's most of all.
+ */
 export function callerOf(entry: Entry): Frame | null {
   try {
-    const place = topOfStack(entry, placeOf);
-    let caller = callers.get(place);
-    if (caller === undefined) {
-      const [frame] = frameLines({ name: "", message: "", stack: topOfStack(entry, stacks.prepareStackTrace) });
-      caller = frame === undefined ? null : parseFrame(frame);
-      if (callers.size >= MOST_PLACES) callers.clear();
-      if (place !== "") callers.set(place, caller);
-    }
-    return caller;
+    const place = topOfStack(entry, placeOf) as Place;
+    return place.caller === undefined ? place.caller = slowCallerOf(entry) : place.caller;
   } catch {
     // `Error` is frozen, or the program's own `prepareStackTrace` threw.
     return null;
   }
 }
 
-/** Empty for code that has no file, such as that of `eval`. */
-function placeOf(_: unknown, [site]: CallSite[]): string {
-  const script = site?.getScriptNameOrSourceURL();
-  if (!script) return "";
-  const owner = site.getTypeName();
-  // Deno has no positions, and looks lines up in its source maps, which is dear. A class's method needs neither.
-  const within = site.getPosition?.() ?? (namesClass(owner) && site.getFunctionName()
-    || `${site.getLineNumber()}:${site.getColumnNumber()}`);
-  return `${script} ${owner} ${within}`;
+function slowCallerOf(entry: Entry): Frame | null {
+  const stack = topOfStack(entry, stacks.prepareStackTrace);
+  const [frame] = typeof stack === "string" ? frameLines({ name: "", message: "", stack }) : [];
+  return frame === undefined ? null : parseFrame(frame);
 }
 
-function topOfStack(entry: Entry, prepare: unknown): string {
+function placeOf(_: unknown, [site]: CallSite[]): Place {
+  if (site === undefined) return { owner: null };
+  const owner = site.getTypeName();
+  if (site.getPosition !== undefined) return placeAt(site.getScriptNameOrSourceURL(), site.getPosition(), owner);
+  // Deno has no positions, and each question is dear there, the file's most. A class's method does without that.
+  return placeAt(namesClass(owner) ? "(a class)" : site.getFileName(), site.getFunctionName(), owner);
+}
+
+function placeAt(file: string | null | undefined, within: string | number | null, owner: string | null): Place {
+  // The code of `eval` has no file.
+  if (!file) return { owner };
+  const known = places.get(file)?.get(within)?.find((place) => place.owner === owner);
+  if (known !== undefined) return known;
+  if (placeCount++ % MOST_PLACES === 0) places.clear();
+  const inFile = places.get(file) ?? new Map<typeof within, Place[]>();
+  const place = { owner };
+  places.set(file, inFile.set(within, [...inFile.get(within) ?? [], place]));
+  return place;
+}
+
+function topOfStack(entry: Entry, prepare: unknown): unknown {
   const { stackTraceLimit, prepareStackTrace } = stacks;
   const holder: { stack?: unknown } = {};
   stacks.stackTraceLimit = 1;
   try {
     stacks.prepareStackTrace = prepare;
     stacks.captureStackTrace?.(holder, entry);
-    const { stack } = holder;
-    return typeof stack === "string" ? stack : "";
+    return holder.stack;
   } finally {
     stacks.stackTraceLimit = stackTraceLimit;
     stacks.prepareStackTrace = prepareStackTrace;

@@ -1,3 +1,4 @@
+import { shown } from "../text/value-text.ts";
 import { SecurityError } from "./errors.ts";
 
 let sealed = false;
@@ -19,9 +20,10 @@ export function withControl<T>(action: () => T, granted = true): T {
   }
 }
 
-/** Throws if the configuration is sealed. `action` completes "Cannot …". */
-export function checkControl(action: string): void {
+/** Throws if the configuration is sealed. `action` completes "Cannot …", with the `name` of its object after it. */
+export function checkControl(action: string, name?: string): void {
   if (sealed && !privileged) {
-    throw new SecurityError(`Cannot ${action}: the logging configuration is sealed, and only its key can change it`);
+    const what = name === undefined ? action : `${action} ${shown(name)}`;
+    throw new SecurityError(`Cannot ${what}: the logging configuration is sealed, and only its key can change it`);
   }
 }

@@ -273,7 +273,7 @@ export class Logger {
   /** Sets the bundle for this logger and those below it that have none. */
   setResourceBundle(bundle: ResourceBundle | BundleMessages): void {
     // Not by way of a change, which would count as the first use of logging.
-    if (this.#node.name !== null) checkControl(`set the bundle of logger ${shown(this.#node.name)}`);
+    if (this.#node.name !== null) checkControl("set the bundle of logger", this.#node.name);
     this.#node.bundle = toBundle(bundle);
   }
 
@@ -283,7 +283,7 @@ export class Logger {
   }
 
   #changing(action: string): LoggerNode {
-    if (this.#node.name !== null) checkControl(`${action} logger ${shown(this.#node.name)}`);
+    if (this.#node.name !== null) checkControl(`${action} logger`, this.#node.name);
     return this.#started();
   }
 

@@ -1,5 +1,9 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
+import { readPlan } from "../../src/config/plan.ts";
+import { defaultConfiguration } from "../../src/config/start.ts";
+import { storeOf } from "../../src/config/store.ts";
+import { withPropertyStore } from "../../src/core/property-store.ts";
 import { program, run } from "../support/programs.ts";
 
 test("with no set-up and no permission, INFO and above reach stderr", async () => {
@@ -15,4 +19,21 @@ test("with no set-up and no permission, INFO and above reach stderr", async () =
   assert.match(stderr, /^\w{3} \d\d, \d{4} \d+:\d\d:\d\d [AP]M program.mjs\nINFO: Order 17 placed cart=9\n/);
   assert.match(stderr, /\nSEVERE: Failed\nError: no money\n\tat .*program.mjs/);
   assert.doesNotMatch(stderr, /hidden|permission/i);
+});
+
+test("the default configuration's ready plan is the one that its keys give", () => {
+  const { source, plan } = defaultConfiguration();
+  const read = withPropertyStore(storeOf(source, assert.fail), () => readPlan(source.properties));
+  assert.deepEqual(plan, read);
+  assert.equal(plan.get("").level, read.get("").level);
+});
+
+test("an update keeps the default console as it keeps a configured one", async () => {
+  const { stdout } = await run(program(`
+    import { Logger, LogManager } from "julog";
+    const [before] = Logger.getLogger("").getHandlers();
+    LogManager.getLogManager().updateConfiguration("ConsoleHandler.level = FINE", () => (old, next) => next ?? old);
+    console.log(Logger.getLogger("").getHandlers().map((handler) => (handler === before) + " " + handler.getLevel()).join());
+  `));
+  assert.equal(stdout, "true FINE\n");
 });
