@@ -100,7 +100,17 @@ async function open(options: object): Promise<Link> {
       return { rows: [...rows], numAffectedRows: changes ? BigInt(rows.count) : undefined };
     }
     const stream = await query.writable();
-    await new Promise((resolve, reject) => stream.on("error", reject).on("finish", resolve).end(input));
+    const parts = input[Symbol.iterator]();
+    await new Promise((resolve, reject) => {
+      const sendNext = (error?: Error | null) => {
+        if (error) return reject(error);
+        const { done, value } = parts.next();
+        if (done) stream.end();
+        else stream.write(value, sendNext);
+      };
+      stream.on("error", reject).on("finish", resolve);
+      sendNext();
+    });
     return { rows: [] };
   }
 

@@ -5,14 +5,18 @@ import { gzipSync } from "node:zlib";
 import { compare, ratioCell, ROOT, ROUNDS, runScript } from "../harness.mjs";
 
 export async function* disabledCases(runtime) {
-  const caller = (name) => [name, (folder) => runScript(runtime, "calls/disabled.mjs", [name], folder)];
-  const { julog, pino, allocating } = await compare(Object.fromEntries(["julog", "pino", "allocating"].map(caller)));
-  if (allocating.bytes < 8) throw new Error("The probe does not see allocations on this runtime");
-  const short = julog.nanos - pino.nanos > 2 || julog.bytes >= 1 ? " **short**" : "";
-  const cell = `${julog.nanos.toFixed(1)} ns, ${Math.floor(Math.max(julog.bytes, 0))} B${short} (pino ${
-    pino.nanos.toFixed(1)
-  } ns)`;
-  yield { name: "A call below the level", beside: "pino", must: "0 B; within 2 ns", cell };
+  for (const [others, name] of [
+    ["off", "A call below the level"],
+    ["on", "The same, with another logger on at that level"],
+  ]) {
+    const caller = (who) => [who, (folder) => runScript(runtime, "calls/disabled.mjs", [who, others], folder)];
+    const { julog, pino } = await compare(Object.fromEntries(["julog", "pino"].map(caller)));
+    const { allocating } = await compare(Object.fromEntries([caller("allocating")]), 1);
+    if (allocating.bytes < 8) throw new Error("The probe does not see allocations on this runtime");
+    const short = julog.nanos - pino.nanos > 2 || julog.bytes >= 1 ? " **short**" : "";
+    const own = `${julog.nanos.toFixed(1)} ns, ${Math.floor(Math.max(julog.bytes, 0))} B${short}`;
+    yield { name, beside: "pino", must: "0 B; within 2 ns", cell: `${own} (pino ${pino.nanos.toFixed(1)} ns)` };
+  }
 }
 
 export async function* startCases(runtime) {

@@ -5,7 +5,7 @@ import { pathOf } from "../values.mjs";
 
 const paths = Array.from({ length: 1024 }, (_, i) => pathOf(i));
 
-// Each library also has a logger that is on at this level, as a real program has: the engine cannot then drop the branch.
+// Each library gives a logger that is on at this level, and one that is off.
 const LOGGERS = {
   async julog() {
     const { Level, Logger } = await import("julog");
@@ -20,13 +20,16 @@ const LOGGERS = {
   },
   /** Shows that the probe sees an allocation where there is one. */
   allocating() {
-    const logger = { debug: (...args) => globalThis.kept = args };
+    const logger = { debug: (...args) => globalThis.kept = args, info() {} };
     return [logger, logger];
   },
 };
 
-const [on, off] = await LOGGERS[process.argv[2]]();
-for (let i = 0; i < 20_000; i++) on.debug("Served {0} at {1}", paths[i & 1023], i);
+const [name, others] = process.argv.slice(2);
+const [on, off] = await LOGGERS[name]();
+// Once another logger has logged at this level, the engine can no longer drop the branch.
+const warmUp = others === "on" ? (...args) => on.debug(...args) : (...args) => on.info(...args);
+for (let i = 0; i < 20_000; i++) warmUp("Served {0} at {1}", paths[i & 1023], i);
 
 function callOff(count) {
   for (let i = 0; i < count; i++) off.debug("Served {0} at {1}", paths[i & 1023], i);

@@ -44,8 +44,10 @@ async function* casesOf(runtime, name, server) {
     yield cell(how, own, "the driver's best bulk load", bulk, 0.5);
   }
   yield cell("with the spool", spool, "without it", logp, 0.5);
+  yield { ...cell("the bulk load itself", bulk, "a prepared insert per row", row, 0), must: "" };
   if (server !== null) return;
-  const stall = `${logp.stallMs.toFixed(1)} ms${logp.stallMs < LONGEST_STALL_MS ? "" : " **short**"}`;
+  const { stallMs } = (await compare({ julog: contender("handler", RECORDS / 2, "stall") })).julog;
+  const stall = `${stallMs.toFixed(1)} ms${stallMs < LONGEST_STALL_MS ? "" : " **short**"}`;
   yield { name: "SQLite, longest event-loop stall", beside: "", must: `under ${LONGEST_STALL_MS} ms`, cell: stall };
   const outage = (count) => (folder) => runScript(runtime, "sql/outage.mjs", [count], folder);
   const { short, long } = await compare({ short: outage(250_000), long: outage(1_000_000) }, 1);

@@ -1,10 +1,10 @@
-// Logs through the public API: `handler.mjs <url> <count> <logp | inferred | spool>`. The final drain is timed too.
+// Logs through the public API: `handler.mjs <url> <count> <logp | inferred | spool | stall>`. The final drain is timed too.
 
 import { Level, Logger } from "julog";
 import { JDBCLogHandler } from "julog/jdbc";
 import process from "node:process";
 import { setImmediate, setTimeout } from "node:timers/promises";
-import { fieldsOf } from "./values.mjs";
+import { fieldsOf, isWarning, methodOf } from "./values.mjs";
 
 const [url, count, way] = [process.argv[2], Number(process.argv[3]), process.argv[4]];
 const handler = new JDBCLogHandler(url, { spool: way === "spool" ? "spool" : null, deadlineMs: "10m" });
@@ -13,12 +13,19 @@ log.setUseParentHandlers(false);
 log.addHandler(handler);
 await handler.flush();
 
+const levelOf = (i) => isWarning(i) ? Level.WARNING : Level.INFO;
+
 class Cart {
   place(i) {
-    if (way === "inferred") log.info("Order {0} placed", i, fieldsOf(i));
-    else log.logp(Level.INFO, "Cart", "place", "Order {0} placed", i, fieldsOf(i));
+    log.log(levelOf(i), "Order {0} placed", i, fieldsOf(i));
+  }
+  amend(i) {
+    log.log(levelOf(i), "Order {0} placed", i, fieldsOf(i));
   }
 }
+
+// A long run of calls would be a stall of the program's own making, whatever its handler.
+const callsPerTurn = way === "stall" ? 50 : 500;
 
 // The longest time that other work had to wait for its turn, this program's own log calls included.
 let stallMs = 0;
@@ -31,8 +38,9 @@ const watch = setInterval(() => {
 const cart = new Cart();
 const startMs = performance.now();
 for (let i = 0; i < count; i++) {
-  cart.place(i);
-  if (i % 500 !== 499) continue;
+  if (way === "inferred") cart[methodOf(i)](i);
+  else log.logp(levelOf(i), "Cart", methodOf(i), "Order {0} placed", i, fieldsOf(i));
+  if ((i + 1) % callsPerTurn !== 0) continue;
   await setImmediate();
   // A program that outruns its database for good would overflow the queue.
   while (handler.stats().pending > 12_000) await (url.startsWith("file:") ? setImmediate() : setTimeout(1));

@@ -22,6 +22,7 @@ export class Tree {
   /** As `apply`, for a tree that is still bare, and a plan that only gives the root julog's own handlers. */
   begin(plan: Plan): void {
     Logger.getLogger("");
+    rootNode.settle();
     this.#plan = plan;
     this.#made = new Map(plan.get("")!.handlers.map(({ id, handler }) => [id, new MadeHandler(handler)]));
     rootNode.handlers = Array.from(this.#made.values(), ({ handler }) => handler);
@@ -31,6 +32,7 @@ export class Tree {
   apply(plan: Plan, mode: Mode): void {
     for (const name of plan.keys()) Logger.getLogger(name);
     this.#setLevels(plan, mode);
+    rootNode.settle();
     const held = new HeldRecords();
     const attached = attachedHandlers();
     const before = new Map<LoggerNode, readonly Handler[]>();

@@ -20,18 +20,18 @@ export class LoggerNode {
   bundle: ResourceBundle | null = null;
   /** Whether the last record was asked for its source. */
   wantsSource = false;
-  /**
-   * A first test for a log call: what is below it is off. It lets everything by until {@linkcode allows} has worked
-   * the level out, so that a new configuration or a parent's new level is never missed.
-   */
+  /** A first test for a log call: what is below it is off. It lets everything by while the level is not settled. */
   gate: number = PASS_ALL;
 
   readonly children: Map<string, LoggerNode> = new Map();
   #level: Level | null = null;
+  /** Null before the first use of logging, and in an anonymous node, which no change of the root's level would reach. */
   #effective: Level | null = null;
 
   /** An anonymous node has no name, and its parent does not hold it. */
-  constructor(readonly name: string | null, readonly parent: LoggerNode | null) {}
+  constructor(readonly name: string | null, readonly parent: LoggerNode | null) {
+    if (parent !== null && parent.#effective !== null) this.settle();
+  }
 
   get level(): Level | null {
     return this.#level;
@@ -39,28 +39,34 @@ export class LoggerNode {
 
   set level(level: Level | null) {
     this.#level = level;
-    const stale: LoggerNode[] = [this];
-    for (const node of stale) {
-      node.#effective = null;
-      node.gate = PASS_ALL;
-      for (const child of node.children.values()) if (child.#level === null) stale.push(child);
+    if (rootNode.#effective !== null) this.settle();
+  }
+
+  /**
+   * Works out the level here and below. That is done ahead of the calls: an engine drops the whole of a call that has
+   * never once passed the gate.
+   */
+  settle(): void {
+    const due: LoggerNode[] = [this];
+    for (const node of due) {
+      const inherited = node.parent === null ? Level.INFO : node.name === null ? null : node.parent.#effective;
+      const level = node.#effective = node.#level ?? inherited;
+      node.gate = Math.max(PASS_ALL, Math.min(level?.intValue() ?? PASS_ALL, PASS_NONE));
+      for (const child of node.children.values()) {
+        if (child.#level === null || child.#effective === null) due.push(child);
+      }
     }
   }
 
   allows(level: Level): boolean {
-    const least = (this.#effective ?? this.effectiveLevel()).intValue();
+    const least = (this.#effective ?? this.#unsettledLevel()).intValue();
     return level.intValue() >= least && least !== OFF;
   }
 
-  effectiveLevel(): Level {
+  #unsettledLevel(): Level {
     ensureStarted();
-    let level = this.#level;
-    for (let at = this.parent; level === null && at !== null; at = at.parent) level = at.#level;
-    level ??= Level.INFO;
-    // No change of the root's level would reach an anonymous node.
-    if (this.name === null && this.#level === null) return level;
-    this.gate = Math.max(PASS_ALL, Math.min(level.intValue(), PASS_NONE));
-    return this.#effective = level;
+    if (rootNode.#effective === null) rootNode.settle();
+    return this.#effective ?? this.#level ?? rootNode.#effective!;
   }
 
   effectiveBundle(): ResourceBundle | null {

@@ -68,41 +68,42 @@ export class Logger {
     return new Logger(this.#node, mergeFields(this.#bound, checkFields(fields)));
   }
 
-  // Each method compares with its level's number and passes `args` on spread: a call that is off then allocates nothing.
+  // Each method is small enough for the engines to inline, and passes its arguments on spread: a call that is off then
+  // allocates nothing.
 
   /** Logs at SEVERE. */
-  severe(message: unknown, ...args: unknown[]): void {
-    if (this.#node.gate <= 1000) logCall(this.#node, this.#bound, Level.SEVERE, own.severe, null, message, ...args);
+  severe(...call: [message: unknown, ...args: unknown[]]): void {
+    if (this.#node.gate <= 1000) this.#at(Level.SEVERE, own.severe, ...call);
   }
 
   /** Logs at WARNING. */
-  warning(message: unknown, ...args: unknown[]): void {
-    if (this.#node.gate <= 900) logCall(this.#node, this.#bound, Level.WARNING, own.warning, null, message, ...args);
+  warning(...call: [message: unknown, ...args: unknown[]]): void {
+    if (this.#node.gate <= 900) this.#at(Level.WARNING, own.warning, ...call);
   }
 
   /** Logs at INFO. */
-  info(message: unknown, ...args: unknown[]): void {
-    if (this.#node.gate <= 800) logCall(this.#node, this.#bound, Level.INFO, own.info, null, message, ...args);
+  info(...call: [message: unknown, ...args: unknown[]]): void {
+    if (this.#node.gate <= 800) this.#at(Level.INFO, own.info, ...call);
   }
 
   /** Logs at CONFIG. */
-  config(message: unknown, ...args: unknown[]): void {
-    if (this.#node.gate <= 700) logCall(this.#node, this.#bound, Level.CONFIG, own.config, null, message, ...args);
+  config(...call: [message: unknown, ...args: unknown[]]): void {
+    if (this.#node.gate <= 700) this.#at(Level.CONFIG, own.config, ...call);
   }
 
   /** Logs at FINE. */
-  fine(message: unknown, ...args: unknown[]): void {
-    if (this.#node.gate <= 500) logCall(this.#node, this.#bound, Level.FINE, own.fine, null, message, ...args);
+  fine(...call: [message: unknown, ...args: unknown[]]): void {
+    if (this.#node.gate <= 500) this.#at(Level.FINE, own.fine, ...call);
   }
 
   /** Logs at FINER. */
-  finer(message: unknown, ...args: unknown[]): void {
-    if (this.#node.gate <= 400) logCall(this.#node, this.#bound, Level.FINER, own.finer, null, message, ...args);
+  finer(...call: [message: unknown, ...args: unknown[]]): void {
+    if (this.#node.gate <= 400) this.#at(Level.FINER, own.finer, ...call);
   }
 
   /** Logs at FINEST. */
-  finest(message: unknown, ...args: unknown[]): void {
-    if (this.#node.gate <= 300) logCall(this.#node, this.#bound, Level.FINEST, own.finest, null, message, ...args);
+  finest(...call: [message: unknown, ...args: unknown[]]): void {
+    if (this.#node.gate <= 300) this.#at(Level.FINEST, own.finest, ...call);
   }
 
   /** Logs at SEVERE. It does not end the process. */
@@ -135,8 +136,8 @@ export class Logger {
     // No call here is returned: Bun would drop this frame from the stack, and the caller could not be found.
     const level = rest.length > 0 ? leadingLevel(first) : undefined;
     if (isA(first, LogRecord)) logRecord(this.#node, this.#bound, own.log, first);
-    else if (level === undefined) this.#log(Level.INFO, own.log, null, first, rest);
-    else this.#log(level, own.log, null, rest.shift(), rest);
+    else if (level === undefined) logCall(this.#node, this.#bound, Level.INFO, own.log, null, first, rest);
+    else logCall(this.#node, this.#bound, level, own.log, null, rest.shift(), rest);
   }
 
   /** Logs with the source given, which spares the look at the stack. */
@@ -287,8 +288,12 @@ export class Logger {
     return this.#started();
   }
 
-  #log(level: unknown, entry: Entry, details: CallDetails | null, message: unknown, args: unknown[]): void {
-    logCall(this.#node, this.#bound, givenLevel(level), entry, details, message, ...args);
+  #at(level: Level, entry: Entry, message: unknown, ...args: unknown[]): void {
+    logCall(this.#node, this.#bound, level, entry, null, message, args);
+  }
+
+  #log(level: unknown, entry: Entry, details: CallDetails, message: unknown, args: unknown[]): void {
+    logCall(this.#node, this.#bound, givenLevel(level), entry, details, message, args);
   }
 }
 

@@ -3,7 +3,7 @@ import { LogIOError } from "../core/errors.ts";
 import { withinMs } from "../core/waiting.ts";
 import { watchEchoes } from "./echoes.ts";
 import type { Flavor, Sql, Statement } from "./flavor.ts";
-import { flavorOf } from "./flavors/families.ts";
+import { flavorOf, FLAVORS } from "./flavors/families.ts";
 import { type OwnQuery, partsOf } from "./link-dialect.ts";
 
 /** After the program has blocked its own event loop, an answer may have come and not yet been read. */
@@ -14,6 +14,8 @@ export class Database {
   readonly flavor: Flavor;
   /** Whether the dialect is one of julog's. */
   readonly linked: boolean;
+  /** Whether a statement may run on the program's own thread, so that awaiting it gives nothing else a turn. */
+  readonly mayBlock: boolean;
   /** Null if it is not known, as with another dialect. */
   readonly address: string | null;
   readonly timeoutMs: number;
@@ -29,6 +31,7 @@ export class Database {
     this.flavor = flavorOf(this.#db);
     const parts = partsOf(this.#db);
     this.linked = parts !== undefined;
+    this.mayBlock = !this.linked || this.flavor === FLAVORS.sqlite;
     this.address = parts?.address ?? null;
     this.timeoutMs = timeoutMs;
   }

@@ -27,7 +27,8 @@ export class Delivery {
   /** Throws on a fault that is not a row's own. Called again, it goes on from there. */
   async run(table: LogTable): Promise<void> {
     while (this.#parts.length > 0) {
-      await nextTurn();
+      // A server would stand idle for that turn.
+      if (table.database.mayBlock) await nextTurn();
       const rows = this.#parts.at(-1)!;
       const rest = await this.#attempt(table, rows);
       this.#parts.pop();

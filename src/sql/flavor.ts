@@ -7,8 +7,11 @@ export type Sql = RawBuilder<unknown>;
 export interface Statement {
   readonly sql: string;
   readonly parameters: readonly unknown[];
-  /** The data of a bulk load, which only julog's own dialects can send. */
-  readonly input?: Uint8Array;
+  /**
+   * The data of a bulk load, which only julog's own dialects can send. A part is made when it is asked for, so that the
+   * server can work on those before it meanwhile.
+   */
+  readonly input?: Iterable<Uint8Array>;
 }
 
 /** Runs a statement and gives its rows. */

@@ -147,6 +147,19 @@ test("so they are for long texts, many fields, inherited and throwing properties
   }
 });
 
+test("an XML record is the same after any others as it is from a new formatter", () => {
+  const formatter = new XMLFormatter();
+  const changes = fc.constantFrom("LoggerName", "SourceClassName", "SourceMethodName", "ThreadID", "Millis");
+  fc.assert(
+    fc.property(records, changes, (record, change) => {
+      const other = record.snapshot();
+      other[`set${change}`](change.endsWith("Name") ? "other" : 7);
+      for (const each of [record, other, record]) assert.equal(formatter.format(each), new XMLFormatter().format(each));
+    }),
+    SEED,
+  );
+});
+
 test("no logged text passes for a second record in Simple or Pretty output", () => {
   const [simple, pretty] = [new SimpleFormatter("RECORD %2$s %3$s %4$s %5$s%6$s%n"), new PrettyFormatter()];
   fc.assert(

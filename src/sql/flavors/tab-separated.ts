@@ -2,25 +2,29 @@ import { addAscii, addNumber } from "../../text/ascii-bytes.ts";
 import { ByteBuffer } from "../../text/byte-buffer.ts";
 import type { Cell } from "../row.ts";
 
+const PART_BYTES = 64 * 1024;
 const TAB = 0x09;
 const NEWLINE = 0x0a;
 const ESCAPES: Readonly<Record<string, string>> = { "\\": "\\\\", "\t": "\\t", "\n": "\\n", "\r": "\\r" };
 
 /** Rows in the text format of PostgreSQL's `COPY`. The cells of column `timeAt` are marked as UTC. */
-export function tabSeparated(rows: readonly (readonly Cell[])[], timeAt: number): Uint8Array {
+export function* tabSeparated(rows: readonly (readonly Cell[])[], timeAt: number): Iterable<Uint8Array> {
   const out = new ByteBuffer();
-  out.reserve(rows.length * 256);
-  for (const row of rows) {
-    for (let i = 0; i < row.length; i++) {
-      const cell = row[i];
-      if (typeof cell === "string") addText(out, cell);
-      else if (cell === null) addAscii(out, "\\N");
-      else addNumber(out, cell);
-      if (i === timeAt) addAscii(out, "+00");
-      out.reserve(1)[out.length++] = i === row.length - 1 ? NEWLINE : TAB;
-    }
+  for (let i = 0; i < rows.length; out.clear()) {
+    while (i < rows.length && out.length < PART_BYTES) addRow(out, rows[i++], timeAt);
+    yield out.bytes.slice(0, out.length);
   }
-  return out.bytes.subarray(0, out.length);
+}
+
+function addRow(out: ByteBuffer, row: readonly Cell[], timeAt: number): void {
+  for (let i = 0; i < row.length; i++) {
+    const cell = row[i];
+    if (typeof cell === "string") addText(out, cell);
+    else if (cell === null) addAscii(out, "\\N");
+    else addNumber(out, cell);
+    if (i === timeAt) addAscii(out, "+00");
+    out.reserve(1)[out.length++] = i === row.length - 1 ? NEWLINE : TAB;
+  }
 }
 
 function addText(out: ByteBuffer, text: string): void {
