@@ -37,3 +37,13 @@ test("an update keeps the default console as it keeps a configured one", async (
   `));
   assert.equal(stdout, "true FINE\n");
 });
+
+test("a class of the program's may take the default console's name, and its failure is only a warning", async () => {
+  const { code, stderr } = await run(program(`
+    import { Handler, Logger, LogManager } from "julog";
+    class Broken extends Handler { constructor() { throw new Error("no screen"); } }
+    LogManager.getLogManager().register("java.util.logging.ConsoleHandler", Broken);
+    Logger.getGlobal().info("a");
+  `));
+  assert.deepEqual([code, stderr], [0, "julog: no screen; ConsoleHandler is skipped\n"]);
+});

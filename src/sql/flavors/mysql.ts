@@ -88,6 +88,8 @@ export const mysql: Flavor = {
     return { columns, uniqueIndexes, mostStatementBytes: Number(found[0]?.packet) };
   },
 
+  // Not by LOAD DATA LOCAL, which is faster, but turns errors into warnings, leaves gaps in `id`, and can hold up the
+  // table's other writers for as long as this process takes to send.
   inserter({ table, columns }) {
     const start = `insert into ${table} ${columnList(quote, columns)} values `;
     const one = `(${columns.map(() => "?").join(",")})`;
