@@ -16,12 +16,12 @@ import type { Level } from "./level.ts";
 import { LogRecord, markVerbatim, putFields } from "./log-record.ts";
 import type { ResourceBundle } from "./resource-bundle.ts";
 
-/** Sorts a log call's arguments into message, parameters, thrown and fields. `args` is this function's to change. */
+/** Sorts a log call's arguments into message, parameters, thrown and fields. */
 export function recordFromCall(
   level: Level,
   bundle: ResourceBundle | null,
   message: unknown,
-  args: unknown[],
+  args: readonly unknown[],
 ): LogRecord {
   if (typeof message !== "string") return recordFromValue(level, bundle, message, args);
   const record = new LogRecord(level, message);
@@ -47,7 +47,12 @@ export function recordFromCall(
 }
 
 /** A call that starts with something other than text. */
-function recordFromValue(level: Level, bundle: ResourceBundle | null, first: unknown, args: unknown[]): LogRecord {
+function recordFromValue(
+  level: Level,
+  bundle: ResourceBundle | null,
+  first: unknown,
+  args: readonly unknown[],
+): LogRecord {
   if (typeof first === "function") {
     const value = evaluate(first as () => unknown);
     return recordFromCall(level, bundle, typeof value === "function" ? new Copier().copy(value) : value, args);

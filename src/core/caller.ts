@@ -9,6 +9,8 @@ interface CallSite {
   getFunctionName(): string | null;
   getPosition?(): number;
   getTypeName(): string | null;
+  getLineNumber(): number;
+  getColumnNumber(): number;
 }
 
 interface StackApi {
@@ -35,16 +37,18 @@ let placeCount = 0;
  */
 export function callerOf(entry: Entry): Frame | null {
   try {
-    const place = topOfStack(entry, placeOf) as Place;
-    return place.caller === undefined ? place.caller = slowCallerOf(entry) : place.caller;
+    const place = topOfStack(entry, placeOf) as Place | string | undefined;
+    // Firefox and Safari have no `prepareStackTrace`.
+    if (typeof place !== "object") return firstFrame(place);
+    if (place.caller === undefined) place.caller = firstFrame(topOfStack(entry, stacks.prepareStackTrace));
+    return place.caller;
   } catch {
     // `Error` is frozen, or the program's own `prepareStackTrace` threw.
     return null;
   }
 }
 
-function slowCallerOf(entry: Entry): Frame | null {
-  const stack = topOfStack(entry, stacks.prepareStackTrace);
+function firstFrame(stack: unknown): Frame | null {
   const [frame] = typeof stack === "string" ? frameLines({ name: "", message: "", stack }) : [];
   return frame === undefined ? null : parseFrame(frame);
 }
@@ -53,8 +57,10 @@ function placeOf(_: unknown, [site]: CallSite[]): Place {
   if (site === undefined) return { owner: null };
   const owner = site.getTypeName();
   if (site.getPosition !== undefined) return placeAt(site.getScriptNameOrSourceURL(), site.getPosition(), owner);
-  // Deno has no positions, and each question is dear there, the file's most. A class's method does without that.
-  return placeAt(namesClass(owner) ? "(a class)" : site.getFileName(), site.getFunctionName(), owner);
+  // Deno has no positions, and looks files and lines up in its source maps, which is dear. Names can do without them.
+  const name = site.getFunctionName();
+  if (name || owner === null) return placeAt(namesClass(owner) ? "(a class)" : site.getFileName(), name, owner);
+  return placeAt(site.getScriptNameOrSourceURL(), `${site.getLineNumber()}:${site.getColumnNumber()}`, owner);
 }
 
 function placeAt(file: string | null | undefined, within: string | number | null, owner: string | null): Place {

@@ -23,7 +23,7 @@ export interface CallDetails {
 const DEEPEST_NESTING = 5;
 let nesting = 0;
 
-/** Makes the record of a log call, and takes it to the handlers. It never throws, and may change `args`. */
+/** Makes the record of a log call, and takes it to the handlers. It never throws. */
 export function logCall(
   node: LoggerNode,
   bound: Fields | null,
@@ -31,7 +31,7 @@ export function logCall(
   entry: Entry,
   details: CallDetails | null,
   message: unknown,
-  args: unknown[],
+  args: readonly unknown[],
 ): void {
   if (!node.allows(level)) return;
   const infers = globals.inferSource && details?.source === undefined;

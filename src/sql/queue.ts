@@ -39,7 +39,6 @@ export class Queue {
   readonly #batches: Batch[] = [];
   /** The newest batch, while it takes rows. */
   #open: Batch | null = null;
-  #openSize = 0;
   #serial = 0;
   #rowsInMemory = 0;
   #sizeInMemory = 0;
@@ -63,18 +62,13 @@ export class Queue {
       if (this.#sizeInMemory + size > queueBytes) return `the queue is full at ${queueBytes} bytes`;
     }
     const batch = this.#open ??= this.#push(null);
-    // Decided at its first row: rows that are held until their file is full would make the heap grow in an outage.
-    const isHeld = batch.count > 0
-      ? batch.rows.length > 0
-      : batch.file === null || this.#sizeInMemory < MOST_CACHED_SIZE;
-    if (isHeld) {
-      batch.rows.push(row);
-      batch.size += size;
-      this.#rowsInMemory++;
-      this.#sizeInMemory += size;
-    }
+    batch.rows.push(row);
+    batch.count++;
+    batch.size += size;
+    this.#rowsInMemory++;
+    this.#sizeInMemory += size;
     this.#counts.pending++;
-    if (++batch.count >= BATCH_ROWS || (this.#openSize += size) >= BATCH_SIZE) this.#seal();
+    if (batch.count >= BATCH_ROWS || batch.size >= BATCH_SIZE) this.#seal();
   }
 
   addClear(): void {
@@ -115,8 +109,7 @@ export class Queue {
   /** Removes the oldest batch. */
   finish(): void {
     const batch = this.#batches.shift()!;
-    this.#rowsInMemory -= batch.rows.length;
-    this.#sizeInMemory -= batch.size;
+    this.#unload(batch);
     try {
       batch.file?.remove();
     } catch (error) {
@@ -174,8 +167,16 @@ export class Queue {
   #seal(): void {
     const batch = this.#open;
     this.#open = null;
-    this.#openSize = 0;
-    batch?.file?.seal(batch.count);
+    if (batch === null) return;
+    const isOnDisk = batch.file?.seal(batch.count) ?? false;
+    if (isOnDisk && this.#sizeInMemory > MOST_CACHED_SIZE && batch !== this.#batches[0]) this.#unload(batch);
+  }
+
+  #unload(batch: Batch): void {
+    this.#rowsInMemory -= batch.rows.length;
+    this.#sizeInMemory -= batch.size;
+    batch.rows = [];
+    batch.size = 0;
   }
 
   #load(batch: Batch, file: SpoolFile): void {

@@ -47,10 +47,10 @@ export class SpoolFile {
     return true;
   }
 
-  /** Ends the appending. A file that has gone shows when it is read. */
-  seal(rows: number): void {
+  /** Ends the appending. False if the file may not be there to read back. */
+  seal(rows: number): boolean {
     this.#close();
-    quietly(() => this.#rename({ ...this.#name, rows }));
+    return quietly(() => this.#rename({ ...this.#name, rows })) ?? false;
   }
 
   /** Makes a dead owner's file `owner`'s, and gives the number of its entries. */
@@ -93,9 +93,10 @@ export class SpoolFile {
     return new TextDecoder().decode(withFile(this.#folder.files.open(this.path, "read"), read));
   }
 
-  #rename(name: SpoolName): void {
+  #rename(name: SpoolName): true {
     this.#folder.files.rename(this.path, `${this.#folder.path}/${formatName(name)}`);
     this.#name = name;
+    return true;
   }
 
   #count(bytes: number): void {

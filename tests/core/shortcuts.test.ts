@@ -6,6 +6,7 @@ import { test } from "node:test";
 import { Level, Logger } from "../../mod.ts";
 import { frameLines, parseFrame } from "../../src/text/error-data.ts";
 import { ListHandler, loggerWith } from "../support/parts.ts";
+import { program, run } from "../support/programs.ts";
 
 const METHODS = ["severe", "warning", "info", "config", "fine", "finer", "finest"];
 
@@ -57,11 +58,21 @@ test("a remembered caller is the one that a stack trace names", () => {
   function total(owner) {
     log.info("x", owner.error = new Error());
   }
+  const unnamed = Object.assign(new Order(), {
+    first: [function() {
+      log.info("x", this.error = new Error());
+    }][0],
+    second: [function() {
+      log.info("x", this.error = new Error());
+    }][0],
+  });
   const calling = (owner, method) => () => (owner[method](), owner);
   const calls = [
     () => new Cart(),
     () => new GiftCart(),
     ...[new Cart(), new GiftCart(), new Order(), { total: Order.prototype.total }].map((one) => calling(one, "total")),
+    calling(unnamed, "first"),
+    calling(unnamed, "second"),
     calling(Cart, "empty"),
     calling(GiftCart, "empty"),
     (owner = {}) => (total(owner), owner),
@@ -72,4 +83,14 @@ test("a remembered caller is the one that a stack trace names", () => {
     const { className, methodName } = parseFrame(frameLines({ message: "", stack: error.stack })[0]);
     assert.deepEqual(sources.at(-1), [className, methodName], `call ${i}`);
   }
+});
+
+test("the caller is found where the stack is only text, as in Firefox", async () => {
+  const { stdout } = await run(program(`
+    import { Logger } from "julog";
+    Error.captureStackTrace = (holder) => { holder.stack = "total@http://shop/cart.js:7:3"; };
+    Logger.getGlobal().setFilter((record) => console.log(record.getSourceClassName(), record.getSourceMethodName()));
+    Logger.getGlobal().info("x");
+  `));
+  assert.equal(stdout, "cart.js total\n");
 });
