@@ -25,7 +25,7 @@ export async function* startCases(runtime) {
     if (!readFileSync(join(folder, "out.jsonl"), "utf8").includes("Started")) throw new Error(`${name} wrote nothing`);
     return result;
   };
-  const { julog, pino } = await compare({ julog: starter("julog"), pino: starter("pino") }, ROUNDS * 5);
+  const { julog, pino } = await compare({ julog: starter("julog"), pino: starter("pino") }, ROUNDS * 15);
   const cell = ratioCell(pino.ms / julog.ms, 1, `${julog.ms.toFixed(0)} ms`);
   yield { name: "Import and first record in a file", beside: "pino", must: "1×", cell };
 }

@@ -1,7 +1,7 @@
 import { execFileSync } from "node:child_process";
 import { mkdirSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { compare, rateText, ratioCell, ROOT, runScript } from "../harness.mjs";
+import { compare, rateText, ratioCell, ROOT, ROUNDS, runScript } from "../harness.mjs";
 
 /** Checks that the folder's files hold `marker` once for each record. */
 function counted(result, folder, marker, expected) {
@@ -33,13 +33,23 @@ export async function* jsonCases(runtime) {
     const pinos = (mode === "direct" ? [0] : [1024, 4096]).map((
       size,
     ) => [`pino ${size}`, writer("pino", count, size)]);
-    const others = mode === "rich" ? {} : { winston: writer("winston", 60_000), LogTape: writer("logtape", 60_000) };
+    const julog = writer("julog", count);
+    // These ratios lie closest to their targets, so they get more rounds.
+    const close = await compare({ julog, ...Object.fromEntries(pinos) }, ROUNDS * 2 - 1);
+    const pino = Math.max(...pinos.map(([key]) => close[key].rate));
+    yield {
+      name,
+      beside,
+      must: `${must}×`,
+      cell: ratioCell(close.julog.rate / pino, must, rateText(close.julog.rate)),
+    };
+    if (mode === "rich") continue;
+    const others = { winston: writer("winston", 60_000), LogTape: writer("logtape", 60_000) };
     if (mode === "direct") others["a bare `write`"] = writer("bare", count);
-    const results = await compare({ julog: writer("julog", count), ...Object.fromEntries(pinos), ...others });
-    const { rate } = results.julog;
-    const pino = Math.max(...pinos.map(([key]) => results[key].rate));
-    yield { name, beside, must: `${must}×`, cell: ratioCell(rate / pino, must, rateText(rate)) };
-    for (const other in others) yield { name, beside: other, must: "", cell: ratioCell(rate / results[other].rate, 0) };
+    const far = await compare({ julog, ...others });
+    for (const other in others) {
+      yield { name, beside: other, must: "", cell: ratioCell(far.julog.rate / far[other].rate, 0) };
+    }
   }
 }
 
