@@ -88,7 +88,7 @@ export const mysql: Flavor = {
     return { columns, uniqueIndexes, mostStatementBytes: Number(found[0]?.packet) };
   },
 
-  // Not by LOAD DATA LOCAL, which is faster, but turns errors into warnings, leaves gaps in `id`, and can hold up the
+  // Not by LOAD DATA LOCAL, which is faster, but turns errors into warnings, leaves gaps in `id`, and holds up the
   // table's other writers for as long as this process takes to send.
   inserter({ table, columns }) {
     const start = `insert into ${table} ${columnList(quote, columns)} values `;
