@@ -42,13 +42,13 @@ export function load(source: Source, mode: Mode): void {
 }
 
 /**
- * For the first use alone. There is then nothing to exchange, and `plan` says what the keys mean, which spares a tenth of
+ * For the first use alone. There is then nothing to exchange, so a `plan` that says what the keys mean spares a tenth of
  * a program's start.
  */
-export function loadFirst(source: Source, plan: Plan): void {
-  if (withLevelVariable(source, () => {}) !== source) return load(source, "replace");
-  const { store } = adopt(source, source);
-  withPropertyStore({ ...store, loading: true }, () => withControl(() => tree.begin(plan)));
+export function loadFirst(given: Source, plan: Plan | null): void {
+  const source = withLevelVariable(given, warn);
+  if (plan === null || source !== given) enact(given, source, "replace");
+  else withPropertyStore({ ...adopt(given, source).store, loading: true }, () => withControl(() => tree.begin(plan)));
   tellListeners();
 }
 

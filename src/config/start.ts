@@ -10,7 +10,7 @@ import { ConsoleHandler } from "../handlers/console-handler.ts";
 import { nameBuiltIns } from "./built-ins.ts";
 import { ConfigurationFile } from "./configuration-file.ts";
 import type { Plan } from "./plan.ts";
-import { load, loadFile, loadFirst } from "./running.ts";
+import { loadFile, loadFirst } from "./running.ts";
 import { madeProperty, type Source } from "./source.ts";
 
 /** Sets logging up at its first use: from the file that `JULOG_CONFIG` names, or else for the console. Never throws. */
@@ -22,8 +22,7 @@ export function start(): void {
     warn("JULOG_CONFIG is of no use, so logging goes to the console", error);
   }
   const { source, plan } = defaultConfiguration();
-  if (plan === null) load(source, "replace");
-  else loadFirst(source, plan);
+  loadFirst(source, plan);
   // Not as a key, which would also reach a ConsoleHandler that the program makes for a piped stdout.
   if (runtime.stdio("stderr")?.isTerminal()) {
     withControl(() => rootNode.handlers[0]?.setFormatter(new PrettyFormatter()));

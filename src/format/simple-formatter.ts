@@ -2,7 +2,7 @@ import { warn } from "../core/diagnostics.ts";
 import { Formatter } from "../core/formatter.ts";
 import type { LogRecord } from "../core/log-record.ts";
 import type { Kind } from "../core/setting-kinds.ts";
-import { checkOptionNames, declareSettings, readSettings } from "../core/settings.ts";
+import { declareSettings, readSettings } from "../core/settings.ts";
 import { errorText } from "../text/error-text.ts";
 import { escapeLine, escapeLines } from "../text/escape.ts";
 import { isPlainObject } from "../text/kinds.ts";
@@ -53,13 +53,11 @@ export class SimpleFormatter extends Formatter {
   constructor(formatOrOptions: string | SimpleFormatterOptions = {}) {
     super();
     const options = isPlainObject(formatOrOptions) ? formatOrOptions : { format: formatOrOptions };
-    checkOptionNames(options, new.target === SimpleFormatter ? Object.keys(SETTINGS) : undefined);
-    const { format } = options;
     try {
-      this.#printf = readSettings(new.target, SETTINGS, { format }).format;
+      this.#printf = readSettings(new.target, SETTINGS, options).format;
     } catch (error) {
-      if (typeof format !== "string") throw error;
-      warn(`SimpleFormatter's format ${shown(format)} is invalid, so the default is used`, error);
+      if (typeof options.format !== "string" || !(error instanceof RangeError)) throw error;
+      warn(`SimpleFormatter's format ${shown(options.format)} is invalid, so the default is used`, error);
       this.#printf = defaultPrintf;
     }
   }

@@ -1,4 +1,5 @@
 import { codeOf, LogIOError } from "../core/errors.ts";
+import { readRange } from "../file/file-tools.ts";
 import type { FileAdapter, OpenFile } from "../ports/files.ts";
 import { errorSummary } from "../text/error-text.ts";
 import type { Entry, ReadProblem, Report } from "./entry.ts";
@@ -20,15 +21,10 @@ export function isGzip(start: Uint8Array): boolean {
   return start[0] === 0x1f && start[1] === 0x8b;
 }
 
-export function readAt(handle: OpenFile, position: number, length: number): Uint8Array {
-  const bytes = new Uint8Array(length);
-  return bytes.subarray(0, handle.read(bytes, position));
-}
-
 /** The file from its start. The first chunks are small, for a caller that wants only the first record. */
 export async function* chunksOf(handle: OpenFile): Chunks {
   for (let at = 0, length = 2048;; length = Math.min(length * 4, CHUNK_BYTES)) {
-    const chunk = readAt(handle, at, length);
+    const chunk = readRange(handle, at, length);
     if (chunk.length === 0) return;
     at += chunk.length;
     yield chunk;

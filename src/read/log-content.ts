@@ -1,7 +1,8 @@
 import { LogIOError } from "../core/errors.ts";
+import { readRange } from "../file/file-tools.ts";
 import type { FileInfo, OpenFile } from "../ports/files.ts";
 import type { Catalog, LogFile } from "./catalog.ts";
-import { CHUNK_BYTES, type Chunks, chunksOf, readAt, type ReadIO } from "./io.ts";
+import { CHUNK_BYTES, type Chunks, chunksOf, type ReadIO } from "./io.ts";
 import { isMissing } from "./places.ts";
 import { fileStartsWith, type Sighting } from "./probe.ts";
 
@@ -45,7 +46,7 @@ export class LogContent {
       const position = Math.max(at + first!.at - this.#log.first.at, 0);
       if (gzip) return yield* skipping(this.#io.gunzip(this.#counting(chunksOf(handle))), position);
       if (position >= end) return;
-      const chunk = readAt(handle, position, Math.min(CHUNK_BYTES, end - position));
+      const chunk = readRange(handle, position, Math.min(CHUNK_BYTES, end - position));
       // A file that has been emptied holds another log by now. This one may live on as a copy.
       const intact = fileStartsWith(handle, head);
       if (!intact || this.#catalog.openCount > MOST_OPEN) this.close();

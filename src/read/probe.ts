@@ -1,7 +1,8 @@
+import { readRange } from "../file/file-tools.ts";
 import type { OpenFile } from "../ports/files.ts";
 import { NO_BYTES, startsWith } from "../text/bytes.ts";
 import { detached, type Entry, type ReadProblem } from "./entry.ts";
-import { chunksOf, failure, guarded, isGzip, readAt, type ReadIO } from "./io.ts";
+import { chunksOf, failure, guarded, isGzip, type ReadIO } from "./io.ts";
 import { LogParser } from "./log-parser.ts";
 import { isMissing, type Place } from "./places.ts";
 
@@ -37,7 +38,7 @@ export async function probe(io: ReadIO, place: Place): Promise<Sighting | null> 
     handle = io.files.open(path, "read");
     const info = handle.stat();
     if (info.id !== place.info.id) return null;
-    const start = readAt(handle, 0, HEAD_BYTES);
+    const start = readRange(handle, 0, HEAD_BYTES);
     const gzip = isGzip(start);
     const parser = new LogParser((finding) => problems.push({ ...finding, path }));
     let entry: Entry | undefined;
@@ -69,5 +70,5 @@ export async function probe(io: ReadIO, place: Place): Promise<Sighting | null> 
 }
 
 export function fileStartsWith(handle: OpenFile, head: Uint8Array): boolean {
-  return startsWith(readAt(handle, 0, head.length), head);
+  return startsWith(readRange(handle, 0, head.length), head);
 }
